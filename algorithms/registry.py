@@ -15,9 +15,13 @@ class Algorithm:
     """A module of this package with a `solve`. Raise `version` when results for a seed change."""
 
     module: str
-    multi_objective: bool
     implementation: Literal["compiled", "stock DEAP", "SciPy", "NumPy"] = "compiled"
     version: str = "1"
+
+    @property
+    def multi_objective(self) -> bool:
+        """Whether it needs two or more objectives."""
+        return self.module.startswith("multi.")
 
     def load(self) -> Solver:
         """The function `solve(problem, rng, **settings)`; its docstring describes it."""
@@ -39,20 +43,20 @@ class Algorithm:
 
 
 ALGORITHMS: dict[str, Algorithm] = {
-    "moead-de": Algorithm("moead_de", multi_objective=True),
-    "nsga2": Algorithm("nsga2", multi_objective=True),
-    "spea2": Algorithm("spea2", multi_objective=True),
-    "paes": Algorithm("paes", multi_objective=True),
-    "mode": Algorithm("mode", multi_objective=True),
-    "gde3": Algorithm("gde3", multi_objective=True),
-    "nbi": Algorithm("nbi", multi_objective=True, implementation="SciPy"),
-    "mopso": Algorithm("mopso", multi_objective=True),
-    "msmopso": Algorithm("msmopso", multi_objective=True),
-    "de": Algorithm("de", multi_objective=False),
-    "degl": Algorithm("degl", multi_objective=False),
-    "clpso": Algorithm("clpso", multi_objective=False),
-    "deap-nsga2": Algorithm("deap_nsga2", multi_objective=True, implementation="stock DEAP"),
-    "deap-spea2": Algorithm("deap_spea2", multi_objective=True, implementation="stock DEAP"),
-    "deap-cmaes": Algorithm("deap_cmaes", multi_objective=False, implementation="stock DEAP"),
-    "random": Algorithm("random_search", multi_objective=False, implementation="NumPy"),
+    "moead-de": Algorithm("multi.moead_de"),
+    "nsga2": Algorithm("multi.nsga2"),
+    "spea2": Algorithm("multi.spea2"),
+    "paes": Algorithm("multi.paes"),
+    "mode": Algorithm("multi.mode"),
+    "gde3": Algorithm("multi.gde3"),
+    "nbi": Algorithm("multi.nbi", implementation="SciPy"),
+    "mopso": Algorithm("multi.mopso"),
+    "msmopso": Algorithm("multi.msmopso"),
+    "de": Algorithm("single.de"),
+    "degl": Algorithm("single.degl"),
+    "clpso": Algorithm("single.clpso"),
+    "deap-nsga2": Algorithm("multi.deap_nsga2", implementation="stock DEAP"),
+    "deap-spea2": Algorithm("multi.deap_spea2", implementation="stock DEAP"),
+    "deap-cmaes": Algorithm("single.deap_cmaes", implementation="stock DEAP"),
+    "random": Algorithm("single.random_search", implementation="NumPy"),
 }

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from analysis.indicators import Array
-from analysis.scores import Reference
+from analysis.indicators.reference import Reference
+from problems.elements import Array
 from problems.problem import Problem
 
 

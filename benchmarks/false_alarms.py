@@ -8,7 +8,7 @@ import tempfile
 import numpy as np
 
 import suite
-from analysis.regression import regressions
+from analysis.ranking.regression import regressions
 
 PROBLEMS = ["tmla-16", "broad-null"]
 ALGORITHMS = ["gde3", "nsga2", "moead-de"]

@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 
 from algorithms.interface import Array, BudgetExhausted, Solver
 from algorithms.registry import ALGORITHMS
-from analysis.scores import Reference, reference_for, score
+from analysis.indicators.reference import Reference, reference_for, score
 from benchmarks.numpy_objective import tuned_tmla
 from benchmarks.peers_solvers import PEERS
 from problems.problem import Problem

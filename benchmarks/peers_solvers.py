@@ -17,10 +17,10 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 
 from algorithms.adapters import from_pymoo
+from algorithms.adapters.seeding import draw_seed
 from algorithms.interface import Array, Problem, Solver
 from algorithms.operators.box import normalised
 from algorithms.operators.scalarising import simplex_lattice
-from algorithms.seeding import draw_seed
 
 PYGMO_NSGA2_SIZE = 148  # It takes only multiples of four.
 

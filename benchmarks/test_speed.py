@@ -9,7 +9,7 @@ import suite
 from algorithms.registry import ALGORITHMS
 from benchmarks.conftest import BATCH
 from benchmarks.numpy_objective import plain_tmla, tuned_tmla
-from problems import best_known
+from problems.optima import best_known
 from problems.registry import INSTANCES, STANDARD
 from suite.running.evaluator import Evaluator
 from suite.running.run import search

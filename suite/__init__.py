@@ -18,10 +18,13 @@ if TYPE_CHECKING:
     from algorithms.adapters import from_deap, from_pymoo, from_scipy
     from algorithms.interface import BudgetExhausted
     from suite.comparison import compare
-    from suite.custom_problem import define_problem
-    from suite.engineer import evaluate, import_designs, measure, pick
+    from suite.designs.evaluating import evaluate
+    from suite.designs.importing import import_designs
+    from suite.designs.measuring import measure
+    from suite.designs.picking import pick
     from suite.errors import InputError
-    from suite.problem_specs import get_problem
+    from suite.planning.custom_problem import define_problem
+    from suite.planning.problem_specs import get_problem
     from suite.study import Study, load
 
 __all__ = [
@@ -45,10 +48,13 @@ _HOMES = {
     "algorithms.adapters": ("from_deap", "from_pymoo", "from_scipy"),
     "algorithms.interface": ("BudgetExhausted",),
     "suite.comparison": ("compare",),
-    "suite.custom_problem": ("define_problem",),
-    "suite.engineer": ("evaluate", "import_designs", "measure", "pick"),
+    "suite.planning.custom_problem": ("define_problem",),
+    "suite.designs.evaluating": ("evaluate",),
+    "suite.designs.importing": ("import_designs",),
+    "suite.designs.measuring": ("measure",),
+    "suite.designs.picking": ("pick",),
     "suite.errors": ("InputError",),
-    "suite.problem_specs": ("get_problem",),
+    "suite.planning.problem_specs": ("get_problem",),
     "suite.study": ("Study", "load"),
 }
 

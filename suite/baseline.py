@@ -14,15 +14,14 @@ from pathlib import Path
 from typing import Any
 
 from algorithms.registry import ALGORITHMS
-from analysis.indicators import igd_plus, normalise, utility
-from analysis.limits import limit_gaps
+from analysis.indicators.limit_gaps import limit_gaps
+from analysis.indicators.quality import igd_plus, normalise, utility
 from analysis.results import Case
-from suite import atomic
 from suite.errors import InputError
-from suite.plan import Plan
-from suite.records import Series
-from suite.scoring import cases_of
-from suite.storage import runfile
+from suite.planning.plan import Plan
+from suite.scoring.rows import cases_of
+from suite.storage import atomic, runfile
+from suite.storage.records import Series
 from suite.storage.selection import Slot, select
 from suite.storage.store import Store
 

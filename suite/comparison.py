@@ -7,14 +7,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from analysis.outputs import check_outputs
+from analysis.report.outputs import check_outputs
 from suite import console
 from suite.errors import InputError, unknown
-from suite.plan import Algorithms, Plan, Problems, make_plan, whole_number
-from suite.records import Record
+from suite.planning.plan import Algorithms, Plan, Problems, make_plan, whole_number
 from suite.running.compiling import announce_compiling
 from suite.running.local import run_locally
 from suite.running.task import Outcome, Task
+from suite.storage.records import Record
 from suite.storage.runfile import DamagedFile
 from suite.storage.store import Request, Store
 from suite.study import Study, load

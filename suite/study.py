@@ -10,17 +10,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.leaderboard import leaderboard
-from analysis.limits import LIMIT_COLUMNS
-from analysis.outputs import discard_outputs, write_outputs
+from analysis.indicators.limit_gaps import LIMIT_COLUMNS
+from analysis.ranking.leaderboard import leaderboard
+from analysis.report.outputs import discard_outputs, write_outputs
 from analysis.results import Results
-from analysis.text import counted, csv_text
+from analysis.wording.text import counted, csv_text
 from problems.elements import Array
-from suite import atomic, console, problem_specs
+from suite import console
 from suite.errors import InputError, unknown
-from suite.records import Front, ProblemInfo
-from suite.scoring import results_of
+from suite.planning import problem_specs
+from suite.scoring.rows import results_of
+from suite.storage import atomic
 from suite.storage.merging import merge
+from suite.storage.records import Front, ProblemInfo
 from suite.storage.selection import Slot, select
 from suite.storage.store import Request, Store
 from suite.usercode.loading import is_reference

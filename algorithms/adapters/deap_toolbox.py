@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from algorithms.adapters.seeding import draw_seed, seeded_globals
 from algorithms.interface import Problem, Solver
-from algorithms.seeding import draw_seed, seeded_globals
 
 
 def from_deap(

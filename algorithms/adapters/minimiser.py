@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from algorithms.adapters.seeding import draw_seed, seeded_globals
 from algorithms.interface import Problem, Solver
-from algorithms.seeding import draw_seed, seeded_globals
 
 _OFFERED = ("x0", "bounds", "lower", "upper", "rng", "seed")
 

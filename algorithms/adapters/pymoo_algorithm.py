@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from algorithms.adapters.seeding import draw_seed, seeded_globals
 from algorithms.interface import Array, Problem, Solver
-from algorithms.seeding import draw_seed, seeded_globals
 
 
 def from_pymoo(algorithm: Any, *, weights: Sequence[float] | None = None) -> Solver:

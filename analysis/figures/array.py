@@ -11,10 +11,9 @@ from matplotlib.patches import Circle
 
 from analysis.figures.canvas import WIDTH_IN, page, panel, printable, theme
 from analysis.figures.styles import BLUE, GREEN, VERMILION
-from analysis.indicators import Array
-from analysis.text import decimal
-from problems.elements import FLOOR_DB, Elements
-from problems.pattern import field
+from analysis.wording.text import decimal
+from problems.elements import FLOOR_DB, Array, Elements
+from problems.measuring.pattern import field
 
 _HARMONICS: dict[int, tuple[str, dict[str, Any]]] = {
     0: ("Carrier", {"color": BLUE, "linewidth": 1.1, "zorder": 3}),

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.archives import Archives, Designs
 from analysis.figures import fronts, scores
 from analysis.figures.array import array_figure
 from analysis.figures.canvas import Look
 from analysis.figures.variables import parallel_coordinates
-from analysis.quantities import objective_text
-from analysis.standings import Contest, Ranking
-from analysis.statistics import Friedman
-from analysis.text import listed
-from problems.limits import limits_for
+from analysis.ranking.archives import Archives, Designs
+from analysis.ranking.contests import Contest, Ranking
+from analysis.ranking.statistics import Friedman
+from analysis.wording.quantities import objective_text
+from analysis.wording.text import listed
+from problems.optima.limits import limits_for
 
 
 @dataclass(frozen=True, eq=False)

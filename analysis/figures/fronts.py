@@ -8,13 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from analysis.archives import Plane, planes, scoring_part, spread
 from analysis.figures.canvas import WIDTH_IN, Key, Look, grid, page, panel, printable
 from analysis.figures.styles import BLACK, PALE
-from analysis.indicators import Array, nondominated
-from analysis.quantities import objective_title
+from analysis.indicators.quality import nondominated
+from analysis.ranking.archives import Plane, planes, scoring_part, spread
 from analysis.results import Case
-from problems.limits import limits_for
+from analysis.wording.quantities import objective_title
+from problems.elements import Array
+from problems.optima.limits import limits_for
 from problems.problem import Problem
 
 _MARKERS = 360

@@ -11,10 +11,10 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from analysis.figures.canvas import WIDTH_IN, Look, grid, page, panel, printable, text_width_in
 from analysis.figures.styles import BLACK, GREY, Style
-from analysis.indicators import Array
-from analysis.quantities import objective_title, score_title
-from analysis.standings import Contest
-from analysis.statistics import ALPHA, Friedman
+from analysis.ranking.contests import Contest
+from analysis.ranking.statistics import ALPHA, Friedman
+from analysis.wording.quantities import objective_title, score_title
+from problems.elements import Array
 
 
 def convergence(curves: Mapping[str, Array], look: Look) -> Figure:

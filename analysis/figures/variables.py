@@ -7,11 +7,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from analysis.archives import Designs, scoring_part, spread
 from analysis.figures.canvas import WIDTH_IN, page, panel, printable, text_width_in
 from analysis.figures.styles import BLACK
-from analysis.quantities import objective_title
-from analysis.text import short_names
+from analysis.ranking.archives import Designs, scoring_part, spread
+from analysis.wording.quantities import objective_title
+from analysis.wording.text import short_names
 from problems.problem import Problem
 
 _MOST_LINES = 100

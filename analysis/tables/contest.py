@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from analysis import verdicts
-from analysis.archives import Archives, Designs
-from analysis.leaderboard import notes
-from analysis.quantities import objective_title, objective_value, score_title
+from analysis.ranking.archives import Archives, Designs
+from analysis.ranking.contests import DIRECTION, Contest
+from analysis.ranking.leaderboard import notes
+from analysis.ranking.statistics import ALPHA, against
+from analysis.report import verdicts
 from analysis.results import Entrant
-from analysis.standings import DIRECTION, Contest
-from analysis.statistics import ALPHA, against
 from analysis.tables.table import Bold, Table, bold_best
-from analysis.text import decimal, p_value
+from analysis.wording.quantities import objective_title, objective_value, score_title
+from analysis.wording.text import decimal, p_value
 
 _POOLED = "all algorithms"
 _LIMIT_TITLES = {

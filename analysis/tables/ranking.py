@@ -5,11 +5,11 @@ from functools import partial
 
 import pandas as pd
 
-from analysis import verdicts
-from analysis.standings import Ranking
-from analysis.statistics import Friedman, against
+from analysis.ranking.contests import Ranking
+from analysis.ranking.statistics import Friedman, against
+from analysis.report import verdicts
 from analysis.tables.table import Bold, Table, bold_best
-from analysis.text import decimal, p_value
+from analysis.wording.text import decimal, p_value
 
 
 def ranking_tables(ranking: Ranking) -> Iterator[Table]:

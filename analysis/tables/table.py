@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analysis.text import csv_text, latex, short_names
+from analysis.wording.text import csv_text, latex, short_names
 
 # What fits the text block of LaTeX's article class in \footnotesize, in digits and in lines.
 _PAGE_WIDTH = 76

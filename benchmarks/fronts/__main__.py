@@ -13,14 +13,14 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import suite
-from analysis.indicators import hypervolume, normalise
+from analysis.indicators.quality import hypervolume, normalise
 from benchmarks.fronts import masks, modulated, rings
 from benchmarks.fronts.pool import Pool
-from problems import best_known
 from problems.elements import Array
+from problems.optima import best_known
 from problems.problem import Problem
 from problems.registry import STANDARD, build
-from suite.new_records import unmatched
+from suite.scoring.announcements import unmatched
 
 METHODS = {
     "tmla": modulated.tmla_designs,

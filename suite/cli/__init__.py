@@ -8,7 +8,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from suite.cli import compare, engineer, registries, replicate, studies
+from suite.cli import compare, designs, registries, replicate, studies
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "compare": compare.compare,
@@ -17,10 +17,10 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "report": studies.report,
     "leaderboard": studies.leaderboard,
     "regress": studies.regress,
-    "evaluate": engineer.evaluate,
-    "measure": engineer.measure,
-    "pick": engineer.pick,
-    "import": engineer.import_designs,
+    "evaluate": designs.evaluate,
+    "measure": designs.measure,
+    "pick": designs.pick,
+    "import": designs.import_designs,
     "replicate": replicate.replicate,
 }
 

@@ -69,7 +69,7 @@ def compare(
     """Run what DIR lacks, print the leaderboard, write the report."""
     from suite import comparison
     from suite.cli.output import present
-    from suite.config import read_config
+    from suite.planning.config import read_config
 
     flags = {
         "problems": problems or None,

@@ -50,7 +50,7 @@ def print_leaderboard(study: "Study") -> None:
 
 def present(study: "Study", *, report: bool = True) -> None:
     """Print the leaderboard, and write the report beside the study's runs."""
-    from suite.new_records import announcements
+    from suite.scoring.announcements import announcements
 
     print_leaderboard(study)
     for sentence in announcements(study.results):

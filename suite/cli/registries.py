@@ -15,8 +15,8 @@ def list_names() -> None:
     """List the problems, algorithms and suites."""
     from algorithms.registry import ALGORITHMS
     from problems.registry import FAMILIES, INSTANCES, STANDARD, build
-    from suite.algorithm_specs import plugins
-    from suite.plan import SUITES
+    from suite.planning.algorithm_specs import plugins
+    from suite.planning.plan import SUITES
     from suite.running.compiling import announce_compiling
 
     announce_compiling()
@@ -59,10 +59,10 @@ def describe(
     """Show one entry's definition, parameters and source."""
     from algorithms.registry import ALGORITHMS
     from problems.registry import FAMILIES, INSTANCES
-    from suite import algorithm_specs, parameters
     from suite.errors import unknown
-    from suite.plan import SUITES
-    from suite.problem_specs import get_problem
+    from suite.planning import algorithm_specs, parameters
+    from suite.planning.plan import SUITES
+    from suite.planning.problem_specs import get_problem
     from suite.running.compiling import announce_compiling
 
     announce_compiling()
@@ -87,7 +87,7 @@ def describe(
 
 
 def _definition(function: Callable[..., object], values: Mapping[str, object], skip: int) -> None:
-    from suite.parameters import declared, text
+    from suite.planning.parameters import declared, text
 
     print(inspect.getdoc(function) or "", end="\n\n")
     rows = [

@@ -49,15 +49,15 @@ def regress(
     ] = 0.71,
 ) -> None:
     """Exit with code 1 if an algorithm got significantly worse."""
-    from suite import regression
     from suite.cli.output import print_table
+    from suite.scoring import against as comparing
 
-    found = regression.check(_loaded(directory), _loaded(against), alpha, min_effect)
+    found = comparing.check(_loaded(directory), _loaded(against), alpha, min_effect)
     if markdown:
-        print(regression.as_markdown(found))
+        print(comparing.as_markdown(found))
     else:
-        print_table(regression.readable_table(found))
-        print("\n".join(regression.verdict(found)))
+        print_table(comparing.readable_table(found))
+        print("\n".join(comparing.verdict(found)))
     if found.found:
         raise typer.Exit(1)
 

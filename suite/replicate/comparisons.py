@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binomtest
 
-from analysis.indicators import hypervolume, normalise
-from analysis.statistics import ALPHA, compare_pair, corrected
-from analysis.text import p_value
+from analysis.indicators.quality import hypervolume, normalise
+from analysis.ranking.statistics import ALPHA, compare_pair, corrected
+from analysis.wording.text import p_value
 from problems.elements import Array
-from problems.limits import limits_for
+from problems.optima.limits import limits_for
 from suite.replicate.protocol import Evidence, Published, problem_named
 from suite.replicate.sections import Row, Section
 from suite.replicate.verdicts import Verdict, by_front, by_place

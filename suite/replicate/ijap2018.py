@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from problems.elements import Array
-from problems.measure import measure
+from problems.measuring.measure import measure
 from suite.replicate.comparisons import findings, named, winners_over_level
 from suite.replicate.protocol import Evidence, Experiment, Published, problem_named
 from suite.replicate.sections import Row, Section, text

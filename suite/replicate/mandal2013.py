@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from problems.elements import Array, Elements
-from problems.measure import SIDEBANDS, Measurement, measure, powers
+from problems.measuring.measure import SIDEBANDS, Measurement, measure, powers
 from suite.replicate.comparisons import findings, winners_over_level
 from suite.replicate.protocol import Evidence, Experiment, Published, problem_named
 from suite.replicate.sections import Row, Section, text

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from problems.limits import strict_limit_db
+from problems.optima.limits import strict_limit_db
 from suite.replicate.comparisons import (
     design_row,
     findings,

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.indicators import best_compromise, nondominated
-from analysis.text import counted
+from analysis.indicators.quality import best_compromise, nondominated
+from analysis.wording.text import counted
 from problems.elements import Array
 from suite.comparison import compare
 from suite.errors import unknown
-from suite.problem_specs import get_problem
+from suite.planning.problem_specs import get_problem
 from suite.replicate import PAPERS
 from suite.replicate.sections import Replication
 from suite.study import Study

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.text import csv_text, decimal
-from suite import atomic
+from analysis.wording.text import csv_text, decimal
+from suite.storage import atomic
 
 # A mapping is several figures in one cell: "a / b" in a table, and a column each in CSV.
 Cell = str | float | Mapping[str, float] | None

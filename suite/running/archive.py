@@ -5,11 +5,11 @@ import tempfile
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.indicators import best_compromise, hypervolume, nondominated, normalise
+from analysis.indicators.quality import best_compromise, hypervolume, nondominated, normalise
 from problems.elements import Array
 from problems.kernels.compiled import strict_kernel
 from problems.problem import Problem
-from suite.records import Front
+from suite.storage.records import Front
 
 STORED_DESIGNS = 300
 CHECKPOINTS = 20

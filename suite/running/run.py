@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from algorithms.adapters.seeding import seeded_globals
 from algorithms.interface import BudgetExhausted, Solver
-from algorithms.seeding import seeded_globals
 from problems.problem import Problem
-from suite.provenance import provenance
-from suite.records import Front, Record, Series
 from suite.running.archive import STORED_DESIGNS, Archive, representatives
 from suite.running.clocks import Stopwatch, timing_numba
 from suite.running.evaluator import Evaluator
 from suite.running.task import Outcome, Task
+from suite.storage.provenance import provenance
+from suite.storage.records import Front, Record, Series
 
 _WARM_UP_BUDGET = 1000
 _warmed_up: set[object] = set()

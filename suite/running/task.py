@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from algorithms.interface import Solver
 from problems.problem import Problem
-from suite.records import Front, Record, Series
+from suite.storage.records import Front, Record, Series
 
 #: A failed run has no front.
 Outcome = tuple[Record, Front | None]

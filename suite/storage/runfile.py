@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from suite.errors import InputError
-from suite.records import AlgorithmInfo, Front, ProblemInfo, Record, Series
+from suite.storage.records import AlgorithmInfo, Front, ProblemInfo, Record, Series
 
 FORMAT = 1
 _ARRAYS = tuple(field.name for field in dataclasses.fields(Front))

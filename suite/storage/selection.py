@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from suite.records import Front, Record, Series
 from suite.storage import runfile
+from suite.storage.records import Front, Record, Series
 from suite.storage.runfile import DamagedFile
 from suite.storage.store import Request, Store
 

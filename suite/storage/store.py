@@ -9,10 +9,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from suite import atomic
 from suite.errors import InputError
-from suite.records import Front, Record, Series, digest
-from suite.storage import runfile
+from suite.storage import atomic, runfile
+from suite.storage.records import Front, Record, Series, digest
 from suite.storage.runfile import FORMAT, DamagedFile
 
 _MARKER = "arraybench.json"

@@ -21,6 +21,9 @@ from suite.usercode.origin import is_ours, is_users_file, is_users_module
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
 _BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__firstlineno__", "__slotnames__"}
+#: Where a module of ours lay when it first became part of users' versions. Moving it must not make
+#: their stored runs look like those of other code.
+_FIRST_HOMES = {"suite.planning.custom_problem": "suite.custom_problem"}
 
 
 def fingerprint(value: object) -> str:
@@ -59,7 +62,8 @@ def _parts(value: Any) -> list[object]:
         return [item for item in vars(value).items() if not item[0].startswith("__")]
     if isinstance(value, type):
         if not is_users_module(value.__module__):
-            return [value.__module__, value.__qualname__, _library_source(value.__module__)]
+            home = _FIRST_HOMES.get(value.__module__, value.__module__)
+            return [home, value.__qualname__, _library_source(value.__module__)]
         return [value.__bases__, *(i for i in vars(value).items() if i[0] not in _BOOKKEEPING)]
     if isinstance(value, property):
         return [value.fget, value.fset]

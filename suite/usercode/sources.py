@@ -19,7 +19,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from suite.records import digest
+from suite.storage.records import digest
 from suite.usercode.origin import is_ours, is_users_file
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from annotated_types import Interval
 
+from algorithms.adapters.seeding import seeded_globals
 from algorithms.registry import ALGORITHMS
-from algorithms.seeding import seeded_globals
 from problems.registry import INSTANCES, build
 from tests.algorithms.fixtures import Recorder, boxed, dtlz2, run, sphere, zdt1
 

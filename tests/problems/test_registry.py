@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from problems.pattern import field
+from problems.measuring.pattern import field
 from problems.registry import INSTANCES, STANDARD, build
 
 

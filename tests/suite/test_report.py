@@ -10,7 +10,7 @@ import pytest
 from matplotlib.text import Text
 
 import suite
-from analysis.report import report_sections
+from analysis.report.page import report_sections
 
 NAME = "<b>=1+1_%"
 

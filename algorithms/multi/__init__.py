@@ -1,0 +1,1 @@
+"""Algorithms that need two or more objectives, a file each."""

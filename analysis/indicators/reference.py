@@ -1,0 +1,73 @@
+"""The reference front of a problem, and a run's scores against it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analysis.indicators.quality import hypervolume, igd_plus, nondominated, normalise, utility
+from problems.elements import Array
+from problems.optima import best_known
+from problems.problem import Problem
+
+_POOL_ROWS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The front that `hv_gap`, `r2` and `igd_plus` refer to; `kind` is best-known or pooled."""
+
+    objectives: Array
+    ideal: Array
+    nadir: Array
+    kind: str
+    digest: str
+
+    @cached_property
+    def z(self) -> Array:
+        return normalise(self.objectives, self.ideal, self.nadir)
+
+    @cached_property
+    def hv(self) -> float:
+        return hypervolume(self.z)
+
+    @cached_property
+    def utility(self) -> float:
+        return utility(self.z)
+
+
+def reference_for(problem: Problem, fronts: Iterable[Array]) -> Reference:
+    """The packaged best-known front; only if there is none, `fronts` are read and pooled."""
+    if known := best_known.load(problem):
+        return Reference(known.objectives, problem.ideal, problem.nadir, "best-known", known.digest)
+    pooled = pool(fronts, len(problem.objectives))
+    return Reference(pooled, problem.ideal, problem.nadir, "pooled", best_known.digest(pooled))
+
+
+def pool(fronts: Iterable[Array], objectives: int) -> Array:
+    """The non-dominated union of fronts in lexicographic order, holding only a few at a time."""
+    pooled, waiting = np.empty((0, objectives)), []
+    for front in fronts:
+        waiting.append(front)
+        if sum(map(len, waiting)) > max(_POOL_ROWS, len(pooled)):
+            pooled, waiting = _union([pooled, *waiting]), []
+    pooled = _union([pooled, *waiting])
+    return pooled[np.lexsort(pooled.T[::-1])]
+
+
+def _union(fronts: list[Array]) -> Array:
+    points = np.concatenate(fronts)
+    return points[nondominated(points)]
+
+
+def score(front: Array, reference: Reference, *, hv: float | None = None) -> dict[str, float]:
+    """`hv`, `hv_gap`, `r2` and `igd_plus` of a non-empty front; pass `hv` if it is known."""
+    z = normalise(front, reference.ideal, reference.nadir)
+    hv = hypervolume(z) if hv is None else hv
+    return {
+        "hv": hv,
+        "hv_gap": reference.hv - hv,
+        "r2": utility(z) - reference.utility,
+        "igd_plus": igd_plus(z, reference.z),
+    }

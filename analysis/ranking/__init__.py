@@ -1,0 +1,1 @@
+"""Who beats whom: ranks, statistical tests and regressions."""

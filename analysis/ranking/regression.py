@@ -1,0 +1,110 @@
+"""Whether any algorithm scores worse in one study than in another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis.ranking.leaderboard import CASE
+from analysis.ranking.statistics import ALPHA, compare_pair, corrected, runs_needed
+from analysis.wording.text import counted
+from problems.elements import Array
+
+_FAILED = -1.0
+_COLUMNS = ["problem", "algorithm", "runs", "runs_before", "hv", "hv_before", "a12", "p"]
+
+Samples = dict[tuple[str, str, int, str], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Regressions:
+    """A row per tested problem and algorithm, and a sentence on each pair that was not tested.
+
+    `hv` and `hv_before` are medians; `a12` is the chance that an earlier run beats a new one.
+    """
+
+    table: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def found(self) -> bool:
+        return bool(self.table["regressed"].any())
+
+
+def regressions(
+    new_runs: pd.DataFrame,
+    old_runs: pd.DataFrame,
+    *,
+    alpha: float = ALPHA,
+    min_effect: float = 0.71,
+    min_drop: float = 0.001,
+) -> Regressions:
+    """Compare the `hv` of every algorithm, by name, on every problem that both studies have.
+
+    A pair has regressed if a one-sided Mann-Whitney test, Holm-corrected over all pairs, is below
+    `alpha`, A12 is at least `min_effect`, and the median fell by at least `min_drop`. A failed
+    run counts as worse than any other. Studies that cannot show a regression are a ValueError.
+    """
+    if not (0 < alpha < 1 and 0.5 <= min_effect <= 1 and min_drop >= 0):
+        raise ValueError("alpha must be in (0, 1), the effect in [0.5, 1] and the drop at least 0")
+    new, old = _samples(new_runs), _samples(old_runs)
+    _check_comparable(new, old)
+    notes = [f"{_named(key)} is only in the new study." for key in new if key not in old]
+    notes += [f"{_named(key)} is only in the earlier study." for key in old if key not in new]
+    shared = [key for key in new if key in old]
+    blind = [key for key in shared if old[key].max() <= 0 and new[key].min() >= 0]
+    notes += [f"{_named(key)} had no hv above 0 to lose, so it is not tested." for key in blind]
+    keys = [key for key in shared if key not in blind]
+    if not keys:
+        raise ValueError("every earlier run has hv 0, so no regression can show: raise the budget")
+
+    table = pd.DataFrame([(key[0], key[3], *_compared(new[key], old[key])) for key in keys])
+    table.columns = _COLUMNS
+    sizes = [(len(new[key]), len(old[key])) for key in keys]
+    table["p_holm"] = corrected(table["p"], sizes, alpha=alpha, alternative="less")
+    tested = table["p_holm"].notna()
+    if not tested.any():
+        needed = runs_needed(len(keys), alpha=alpha, alternative="less")
+        raise ValueError(
+            f"too few runs to show a regression: with {counted(len(keys), 'comparison')}, "
+            f"each study needs at least {needed} runs per algorithm and problem"
+        )
+    notes += [f"{_named(keys[row])} has too few runs to be tested." for row in table.index[~tested]]
+    drops = np.array([np.median(old[key]) - np.median(new[key]) for key in keys])
+    matters = (table["a12"] >= min_effect) & (drops >= min_drop)
+    table["regressed"] = (table["p_holm"] < alpha) & matters
+    return Regressions(table[tested].reset_index(drop=True), tuple(notes))
+
+
+def _samples(runs: pd.DataFrame) -> Samples:
+    runs = runs[runs["status"] != "missing"]
+    hv = runs.reindex(columns=["hv"])["hv"].astype(float).where(runs["status"] == "ok", _FAILED)
+    groups = runs.assign(hv=hv).groupby([*CASE, "algorithm"], sort=False)
+    return {key: sample.to_numpy() for key, sample in groups["hv"]}
+
+
+def _check_comparable(new: Samples, old: Samples) -> None:
+    matched = {(key[0], key[3]) for key in new if key in old}
+    earlier = {(key[0], key[3]): key for key in old}
+    for problem, version, budget, algorithm in new:
+        if (problem, algorithm) in matched or (problem, algorithm) not in earlier:
+            continue
+        _, old_version, old_budget, _ = earlier[problem, algorithm]
+        difference = (
+            f"version {version} in the new study and {old_version}"
+            if version != old_version
+            else f"a budget of {budget:,} in the new study and {old_budget:,}"
+        )
+        raise ValueError(f"not comparable: {problem} has {difference} in the earlier one")
+    if not matched:
+        raise ValueError("not comparable: no algorithm ran on the same problem in both studies")
+
+
+def _compared(new: Array, old: Array) -> tuple[float, ...]:
+    p, a12 = compare_pair(new, old, alternative="less")
+    medians = (float(np.median(np.maximum(sample, 0.0))) for sample in (new, old))
+    return len(new), len(old), *medians, 1 - a12, p
+
+
+def _named(key: tuple[str, str, int, str]) -> str:
+    return f"{key[3]} on {key[0]}"

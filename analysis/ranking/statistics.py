@@ -1,0 +1,160 @@
+"""Rank tests on samples of scores. Where a test cannot be made, a sentence says why."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations, count
+from math import comb
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from problems.elements import Array
+
+ALPHA = 0.05
+# Below these sizes the chi-squared approximation gives p-values that the data cannot support.
+FEWEST_KRUSKAL_RUNS = 4
+FEWEST_FRIEDMAN = 3
+
+Alternative = Literal["two-sided", "less"]
+
+
+@dataclass(frozen=True)
+class Kruskal:
+    statistic: float
+    p: float
+    groups: int
+
+
+@dataclass(frozen=True, eq=False)
+class Friedman:
+    """The Friedman test, with Nemenyi's p-values and critical difference between mean ranks."""
+
+    statistic: float
+    p: float
+    problems: int
+    mean_ranks: pd.Series
+    nemenyi: pd.DataFrame
+    critical_difference: float
+
+
+def compare_pair(
+    a: ArrayLike, b: ArrayLike, *, alternative: Alternative = "two-sided"
+) -> tuple[float, float]:
+    """Mann-Whitney's p-value, and Vargha-Delaney's A12 = P(a > b) + P(a = b)/2.
+
+    With ties SciPy approximates; p is kept at or above the least that an exact test can give.
+
+    >>> compare_pair([4, 5, 6], [1, 2, 3])
+    (0.1, 1.0)
+    """
+    a, b = np.asarray(a, dtype=float), np.asarray(b, dtype=float)
+    if np.ptp(np.concatenate([a, b])) == 0:
+        return 1.0, 0.5
+    u, p = stats.mannwhitneyu(a, b, alternative=alternative)
+    least = (2 if alternative == "two-sided" else 1) / comb(len(a) + len(b), len(a))
+    return max(float(p), least), float(u) / (len(a) * len(b))
+
+
+def holm(p: ArrayLike) -> Array:
+    """Holm's step-down correction of a family of p-values.
+
+    >>> holm([0.25, 0.125, 0.5]).tolist()
+    [0.5, 0.375, 0.5]
+    """
+    p = np.asarray(p, dtype=float)
+    order = np.argsort(p)
+    corrected = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(corrected, 1.0)[np.argsort(order)]
+
+
+def corrected(
+    p: ArrayLike,
+    sizes: list[tuple[int, int]],
+    *,
+    alpha: float = ALPHA,
+    alternative: Alternative = "two-sided",
+) -> Array:
+    """`holm`, but NaN for each pair whose sample sizes rule out a result below `alpha`."""
+    least = np.array([_least_p(n, m, alternative) for n, m in sizes])
+    family = np.flatnonzero(least < alpha)
+    result = np.full(len(sizes), np.nan)
+    result[family] = np.where(holm(least[family]) < alpha, holm(np.asarray(p)[family]), np.nan)
+    return result
+
+
+def runs_needed(
+    comparisons: int, *, alpha: float = ALPHA, alternative: Alternative = "two-sided"
+) -> int:
+    """The fewest runs a side with which one of so many comparisons can be significant."""
+    return next(n for n in count(2) if comparisons * _least_p(n, n, alternative) < alpha)
+
+
+@cache
+def _least_p(n: int, m: int, alternative: Alternative) -> float:
+    return compare_pair(np.arange(n), n + np.arange(m), alternative=alternative)[0]
+
+
+def pairwise(samples: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """Every pair of non-empty samples: `first, second, p, p_holm, a12`.
+
+    `p_holm` is corrected over all pairs, and NaN where there are too few runs for a verdict.
+    """
+    arrays = {name: np.asarray(sample) for name, sample in samples.items() if np.size(sample)}
+    pairs = list(combinations(arrays, 2))
+    rows = [(a, b, *compare_pair(arrays[a], arrays[b])) for a, b in pairs]
+    table = pd.DataFrame(rows, columns=["first", "second", "p", "a12"])
+    sizes = [(len(arrays[a]), len(arrays[b])) for a, b in pairs]
+    table.insert(3, "p_holm", corrected(table["p"], sizes))
+    return table
+
+
+def against(pairs: pd.DataFrame, control: str) -> pd.DataFrame:
+    """From `pairwise`, each other sample's `p_holm`, `a12` and `sign` against the control.
+
+    The sign is + or - if it is significantly higher or lower, = if not, and empty if untested.
+    """
+    first, second = (pairs[pairs[side] == control] for side in ("second", "first"))
+    flipped = second.assign(first=second["second"], a12=1 - second["a12"])
+    table = pd.concat([first, flipped]).set_index("first")[["p_holm", "a12"]].astype(float)
+    cases = [table["p_holm"].isna(), table["p_holm"] >= ALPHA, table["a12"] > 0.5]
+    return table.assign(sign=np.select(cases, ["", "=", "+"], "-"))
+
+
+def kruskal(samples: Mapping[str, ArrayLike]) -> Kruskal | str:
+    """The Kruskal-Wallis test of the samples that are large enough, or why there is none."""
+    groups = [np.asarray(s) for s in samples.values() if np.size(s) >= FEWEST_KRUSKAL_RUNS]
+    if len(groups) < 2:
+        return f"The Kruskal-Wallis test needs two algorithms with {FEWEST_KRUSKAL_RUNS} runs each."
+    if np.ptp(np.concatenate(groups)) == 0:
+        return "All runs have the same score, so there is nothing to test."
+    statistic, p = stats.kruskal(*groups)
+    return Kruskal(float(statistic), float(p), len(groups))
+
+
+def friedman(costs: pd.DataFrame) -> Friedman | str:
+    """Friedman and Nemenyi on problems (rows) by algorithms (columns), or why there is no test.
+
+    Lower is better. An algorithm with a NaN is left out whole, so that no problem is dropped.
+    """
+    costs = costs.dropna(axis="columns")
+    problems, algorithms = costs.shape
+    if problems < FEWEST_FRIEDMAN or algorithms < FEWEST_FRIEDMAN:
+        return (
+            f"There is no test across problems: it needs at least {FEWEST_FRIEDMAN} problems, and "
+            f"{FEWEST_FRIEDMAN} algorithms with scores on all of them."
+        )
+    if (costs.nunique(axis="columns") == 1).all():
+        return "The algorithms tie on every problem, so there is nothing to test."
+    from scikit_posthocs import posthoc_nemenyi_friedman
+
+    statistic, p = stats.friedmanchisquare(*costs.to_numpy().T)
+    nemenyi = posthoc_nemenyi_friedman(costs.to_numpy())
+    nemenyi.index = nemenyi.columns = list(costs.columns)
+    q = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf)
+    difference = q * np.sqrt(algorithms * (algorithms + 1) / (12 * problems))
+    mean_ranks = costs.rank(axis="columns").mean().sort_values(kind="stable")
+    return Friedman(float(statistic), float(p), problems, mean_ranks, nemenyi, float(difference))

@@ -1,0 +1,1 @@
+"""The figures of merit of any array, by direct sums."""

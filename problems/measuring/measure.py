@@ -1,0 +1,186 @@
+"""The figures of merit of any linear or planar array.
+
+This shares no code with the problems' kernels, so it is also an independent check on them.
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from problems.elements import FLOOR_DB, Array, Elements
+from problems.measuring import lobe
+from problems.measuring.layout import MAX_ELEMENTS, Kind, Layout, even_spacing, layout_of
+from problems.measuring.pattern import BLOCK
+from problems.measuring.search import Surface, highest, main_beam, sample
+from problems.optima.limits import chebyshev_limit_db, strict_limit_db
+
+SIDEBANDS = 30
+FLOOR = 10 ** (FLOOR_DB / 20)
+# A beam closer to broadside than this, in sin θ, has no azimuth of its own.
+BROADSIDE = 1e-4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """Levels are relative to the carrier's peak; None marks a figure that does not apply.
+
+    The main lobe is the highest one. `theta_deg` is its angle from broadside in the vertical
+    plane at azimuth `phi_deg`, in which `fnbw_deg` and `hpbw_deg` are taken. For a linear array
+    that plane holds the line and θ has a sign. The `cross` widths are at right angles to it.
+    A `gap` is `sll_db` minus the physical limit at this beamwidth.
+    """
+
+    layout: Kind
+    elements: int
+    sll_db: float = 0.0
+    fnbw_deg: float = 180.0
+    hpbw_deg: float = 180.0
+    fnbw_cross_deg: float | None = None
+    hpbw_cross_deg: float | None = None
+    theta_deg: float = 0.0
+    phi_deg: float = 0.0
+    sbl_db: float = 0.0
+    sidebands_db: tuple[float, ...] = (0.0,) * SIDEBANDS
+    directivity_db: float | None = None
+    sideband_loss: float | None = None
+    drr: float | None = None
+    strict_limit_db: float | None = None
+    strict_gap_db: float | None = None
+    chebyshev_limit_db: float | None = None
+    chebyshev_gap_db: float | None = None
+
+
+def measure(elements: Elements, harmonics: int = 1) -> Measurement:
+    """Measure an array; `sbl_db` is the highest of sidebands 1 to `harmonics`."""
+    _check(elements, harmonics)
+    count = len(elements.x)
+    fed = abs(elements.amplitude[elements.amplitude != 0])
+    drr = float(fed.max() / fed.min()) if len(fed) else None
+    if (active := _radiating(elements)) is None:
+        return Measurement(layout=layout_of(elements).kind, elements=count, drr=drr)
+    layout = layout_of(active)
+    carrier = sample(layout.positions, active.coefficients(0), per_lobe=8)
+    if carrier.samples.max() <= 1e-12 * abs(carrier.coefficients).sum():
+        return Measurement(layout=layout.kind, elements=count, drr=drr)
+
+    beam = main_beam(carrier)
+    peak = float(carrier.exact(beam[None])[0])
+    theta, phi = _angles(layout, beam)
+    along, across = lobe.slopes(carrier, beam, phi - layout.turn)
+    nulls = [slope.first_minimum() for slope in along]
+    sll_db = _sidelobe_db(layout, carrier, along, nulls, peak)
+    sidebands = tuple(_sideband_db(layout, active, k, peak) for k in range(1, SIDEBANDS + 1))
+    carrier_power, total_power = powers(active)
+    strict, chebyshev = _limits(layout, max(nulls)) if theta == 0 else (None, None)
+    planar = layout.kind != "linear"
+    return Measurement(
+        layout=layout.kind,
+        elements=count,
+        sll_db=sll_db,
+        fnbw_deg=_width(nulls),
+        hpbw_deg=_width([slope.half_power() for slope in along]),
+        fnbw_cross_deg=_width([slope.first_minimum() for slope in across]) if planar else None,
+        hpbw_cross_deg=_width([slope.half_power() for slope in across]) if planar else None,
+        theta_deg=float(np.degrees(theta)),
+        phi_deg=float(np.degrees(phi)),
+        sbl_db=max(sidebands[:harmonics]),
+        sidebands_db=sidebands,
+        directivity_db=float(10 * np.log10(peak**2 / total_power)),
+        sideband_loss=max(0.0, 1 - carrier_power / total_power),
+        drr=drr,
+        strict_limit_db=strict,
+        strict_gap_db=None if strict is None else sll_db - strict,
+        chebyshev_limit_db=chebyshev,
+        chebyshev_gap_db=None if chebyshev is None else sll_db - chebyshev,
+    )
+
+
+def _radiating(elements: Elements) -> Elements | None:
+    """The elements that are fed and switched on, scaled to a largest amplitude of 1, if any."""
+    on = (elements.amplitude != 0) & (elements.on_time > 0)
+    if not on.any():
+        return None
+    amplitude = elements.amplitude[on] / abs(elements.amplitude[on]).max()
+    return Elements(
+        elements.x[on], elements.y[on], amplitude, elements.phase_deg[on], elements.on_time[on]
+    )
+
+
+def powers(elements: Elements) -> tuple[float, float]:
+    """The power radiated at the carrier and in all, in units of one isotropic element's.
+
+    With Sₘₙ = sinc(2·|rₘ − rₙ|), they are ΣΣ Re(wₘwₙ*)·Sₘₙ times τₘτₙ and times min(τₘ, τₙ).
+    """
+    points = np.column_stack([elements.x, elements.y])
+    weights = np.column_stack([elements.weights.real, elements.weights.imag])
+    on_time = elements.on_time
+    carrier = total = 0.0
+    rows = max(1, BLOCK // len(points))
+    for start in range(0, len(points), rows):
+        part = slice(start, start + rows)
+        mutual = (weights[part] @ weights.T) * np.sinc(2 * cdist(points[part], points))
+        carrier += np.sum(mutual * np.multiply.outer(on_time[part], on_time))
+        total += np.sum(mutual * np.minimum.outer(on_time[part], on_time))
+    return float(carrier), float(total)
+
+
+def _check(elements: Elements, harmonics: int) -> None:
+    if not 1 <= len(elements.x) <= MAX_ELEMENTS:
+        raise ValueError(f"an array has 1 to {MAX_ELEMENTS:,} elements, not {len(elements.x):,}")
+    if not 1 <= harmonics <= SIDEBANDS:
+        raise ValueError(f"harmonics must be from 1 to {SIDEBANDS}, not {harmonics}")
+    for column in fields(elements):
+        if not np.isfinite(getattr(elements, column.name)).all():
+            raise ValueError(f"{column.name} must be finite")
+    if elements.on_time.min() < 0 or elements.on_time.max() > 1:
+        raise ValueError("on_time is a fraction of the period, from 0 to 1")
+
+
+def _angles(layout: Layout, beam: Array) -> tuple[float, float]:
+    """The beam's θ and φ, in radians and in the table's own axes."""
+    sine = min(1.0, float(np.hypot(*beam)))
+    theta = float(np.arcsin(sine)) if sine >= BROADSIDE / max(1, np.ptp(layout.positions)) else 0.0
+    if layout.kind == "linear":
+        return (-theta if theta and beam[0] < 0 else theta), layout.turn
+    phi = np.angle(complex(*beam) * np.exp(1j * layout.turn))
+    return theta, float(phi) if theta else 0.0
+
+
+def _sidelobe_db(
+    layout: Layout, carrier: Surface, slopes: list[lobe.Slope], nulls: list[float], peak: float
+) -> float:
+    beam = slopes[0].beam
+    right, left = (slope.reach(null) for slope, null in zip(slopes, nulls, strict=True))
+    if layout.kind == "linear":
+        region = lobe.beyond_nulls(beam, right, left)
+    elif layout.kind == "rings" and not beam.any():
+        region = lobe.beyond_circle(right)
+    else:
+        region = lobe.beyond_first_minima(carrier, beam)
+    level = highest(carrier, region)
+    return 0.0 if level is None else _decibels(level / peak)
+
+
+def _sideband_db(layout: Layout, elements: Elements, harmonic: int, peak: float) -> float:
+    coefficients = elements.coefficients(harmonic)
+    if abs(coefficients).sum() <= FLOOR * peak:
+        return _decibels(0.0)
+    return _decibels((highest(sample(layout.positions, coefficients, per_lobe=3)) or 0.0) / peak)
+
+
+def _limits(layout: Layout, null: float) -> tuple[float, float] | tuple[None, None]:
+    """The two bounds on a broadside line of even spacing, half a wavelength or more."""
+    line = even_spacing(layout)
+    if line is None or line[1] < 0.5 or null >= np.pi / 2:
+        return None, None
+    fnbw_deg = 2 * np.degrees(null)
+    return float(strict_limit_db(*line, fnbw_deg)), float(chebyshev_limit_db(*line, fnbw_deg))
+
+
+def _width(sides: list[float]) -> float:
+    return float(np.degrees(sum(sides)))
+
+
+def _decibels(ratio: float) -> float:
+    return float(20 * np.log10(max(ratio, FLOOR)))

@@ -1,0 +1,154 @@
+"""The highest level of a pattern within a region of the visible range, found between samples.
+
+A pattern is band-limited by its aperture. So it is summed once on a grid sized to that aperture,
+and a quintic spline through the complex samples stands in for it while the search closes in.
+The last steps use the direct sum. Directions are rows (u, v); a line of elements lies along x
+and is searched along v = 0.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from problems.elements import Array
+from problems.measuring.pattern import Complex, summed
+
+# Moves directions into a region; those that have no place in it become NaN.
+Region = Callable[[Array], Array]
+Level = Callable[[Array], Array]
+
+# Smaller apertures are sampled as if they had this size: their lobes can be far narrower than 1/L.
+SMALLEST_LINE = 256.0
+SMALLEST_SIDE = 12.0
+# Samples beyond the visible range, over which the spline's end effect dies away.
+PADDING = 24
+# How far below its lobe's top the nearest grid sample may lie, as a share of the field.
+GRID_LOSS = 0.4
+# Of lobes as high as each other to this share of the field, the one nearest broadside wins.
+TIE = 2e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """The magnitude of one harmonic's pattern."""
+
+    positions: Array
+    coefficients: Complex
+    step: Array  # of the grid in u and v; 0 in v for a line
+    samples: Array
+    spline: Complex
+
+    def exact(self, directions: Array) -> Array:
+        return np.abs(summed(self.positions, self.coefficients, directions))
+
+    def interpolated(self, directions: Array) -> Array:
+        axes = self.spline.ndim
+        index = directions[:, :axes] / self.step[:axes] + np.array(self.spline.shape) // 2
+        return np.abs(ndimage.map_coordinates(self.spline, index.T, order=5, prefilter=False))
+
+    def grid(self) -> Array:
+        """The direction of each sample."""
+        index = np.indices(self.spline.shape).reshape(self.spline.ndim, -1).T
+        return (index - np.array(self.spline.shape) // 2) * self.step
+
+
+def sample(positions: Array, coefficients: Complex, per_lobe: int) -> Surface:
+    """Sum the pattern of centred positions on a grid of `per_lobe` samples per 1/aperture."""
+    length, width = np.ptp(positions, axis=0)
+    if width == 0:
+        step = np.array([1 / (per_lobe * max(length, SMALLEST_LINE)), 0.0])
+        u = _axis(step[0])
+        fold = int(np.sqrt(len(u)))  # u = coarse + fine makes the line a product too
+        x = positions[:, 0]
+        values = _product(coefficients, x, u[::fold], x, u[:fold] - u[0]).ravel()[: len(u)]
+    else:
+        step = 1 / (per_lobe * np.maximum([length, width], SMALLEST_SIDE))
+        x, y = positions.T
+        values = _product(coefficients, x, _axis(step[0]), y, _axis(step[1]))
+    spline = ndimage.spline_filter(values, order=5, output=complex)
+    return Surface(positions, coefficients, step, np.abs(values).ravel(), spline)
+
+
+def _axis(step: float) -> Array:
+    half = int(np.ceil(1 / step)) + PADDING
+    return step * np.arange(-half, half + 1.0)
+
+
+def _product(coefficients: Complex, x: Array, u: Array, y: Array, v: Array) -> Complex:
+    """Σ cₙ·exp(j2πxₙu)·exp(j2πyₙv) for every u and v, as matrix products."""
+    total = np.zeros((len(u), len(v)), complex)
+    for start in range(0, len(x), 512):
+        part = slice(start, start + 512)
+        total += (_phasors(u, x[part]) * coefficients[part]) @ _phasors(v, y[part]).T
+    return total
+
+
+def _phasors(axis: Array, x: Array) -> Complex:
+    """exp(j2π·axis·x) for an evenly spaced axis: each row is the last one turned a step."""
+    rows = np.empty((len(axis), len(x)), complex)
+    rows[0] = np.exp(2j * np.pi * axis[0] * x)
+    rows[1:] = np.exp(2j * np.pi * (axis[-1] - axis[0]) / (len(axis) - 1) * x)
+    return np.cumprod(rows, axis=0, out=rows)
+
+
+def visible(directions: Array) -> Array:
+    """The region of real directions, u² + v² ≤ 1."""
+    return directions / np.maximum(np.hypot(*directions.T), 1.0)[:, None]
+
+
+def highest(surface: Surface, region: Region = visible) -> float | None:
+    """The highest level in a region, its border included, or None if the region is empty."""
+    starts = _starts(surface, region)
+    if not len(starts):
+        return None
+    tops = _zoom(surface.interpolated, region, starts, surface.step, rounds=5)
+    return float(surface.exact(tops[:16]).max())
+
+
+def main_beam(surface: Surface) -> Array:
+    """The direction of the highest level; of equal lobes, the one nearest broadside."""
+
+    def preferred(directions: Array) -> Array:
+        off_broadside = np.hypot(*directions.T) - directions @ [0.02, 0.01]
+        return surface.interpolated(directions) * (1 - TIE * off_broadside)
+
+    near = _zoom(preferred, visible, _starts(surface, visible), surface.step, rounds=6)[:1]
+    beam = _zoom(surface.exact, visible, near, 3 * surface.step, rounds=16, keep=4)[0]
+    top, broadside = surface.exact(np.array([beam, [0.0, 0.0]]))
+    return np.zeros(2) if broadside >= top * (1 - 1e-12) else beam
+
+
+def _starts(surface: Surface, region: Region) -> Array:
+    """The grid samples, moved into the region, that may lie next to its highest point."""
+    grid = surface.grid()
+    near = np.hypot(*grid.T) <= 1 + np.hypot(*surface.step)
+    grid, levels = grid[near], surface.samples[near]
+    directions = region(grid)
+    kept = ~np.isnan(directions[:, 0])
+    moved = kept & (directions != grid).any(axis=1)
+    levels[moved] = surface.interpolated(directions[moved])
+    return directions[kept & (levels >= (1 - GRID_LOSS) * levels[kept].max(initial=0.0))]
+
+
+def _zoom(
+    level: Level, region: Region, directions: Array, step: Array, rounds: int, keep: int = 10_000
+) -> Array:
+    """Split each cell in three per axis, again and again, and drop those that cannot hold the top.
+
+    Returns the last survivors, highest first.
+    """
+    thirds = (-1, 0, 1)
+    offsets = np.unique([step * (i, j) for i in thirds for j in thirds], axis=0)
+    loss = GRID_LOSS
+    for _ in range(rounds):
+        offsets, loss, keep = offsets / 3, loss / 7, max(4, keep)
+        around = region((directions[:, None] + offsets).reshape(-1, 2))
+        around = around[~np.isnan(around[:, 0])]
+        directions = around if len(around) else directions
+        levels = level(directions)
+        order = np.argsort(-levels)[:keep]
+        directions = directions[order[levels[order] >= (1 - loss) * levels[order[0]]]]
+        keep //= 2
+    return directions

@@ -1,0 +1,158 @@
+"""The commands for single designs: pick, measure, evaluate and import."""
+
+import json
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from suite.cli.output import present, warn
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from problems.measuring.measure import Measurement
+
+FORMATS = "CSV, TSV, text, xlsx, .mat or .npy; - is standard input"
+PROBLEM_HELP = "An instance, or a family with parameters."
+
+
+def pick(
+    directory: Annotated[Path, Argument(metavar="DIR", help="A study.")],
+    problem: Annotated[
+        str | None, Option("--problem", "-p", help="Needed if the study has several.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, Option(help="A condition such as 'sbl_db<=-20'; may be repeated.")
+    ] = None,
+    minimise: Annotated[
+        str | None,
+        Option("--minimise", "--minimize", help="Take the lowest in this objective instead."),
+    ] = None,
+    algorithm: Annotated[
+        str | None, Option("--algorithm", "-a", help="Only this algorithm's designs.")
+    ] = None,
+    variables: Annotated[
+        bool, Option("--variables", help="Print the design vector, which `evaluate` reads.")
+    ] = False,
+) -> None:
+    """Print one design, by default the best compromise, as an element table."""
+    import suite
+
+    table = suite.pick(
+        directory,
+        problem,
+        where=where or (),
+        minimise=minimise,
+        algorithm=algorithm,
+        variables=variables,
+    )
+    picked = table.attrs
+    values = ", ".join(f"{name} {value:.6g}" for name, value in picked["objectives"].items())
+    print(
+        f"{picked['problem']}, {picked['algorithm']}, run {picked['run']}: {values}",
+        file=sys.stderr,
+    )
+    _print_csv(table)
+
+
+def measure(
+    file: Annotated[str, Argument(metavar="FILE", help=f"An element table: {FORMATS}.")],
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the pattern, as .png, .pdf or .svg.")
+    ] = None,
+    harmonics: Annotated[int, Option(help="How many sidebands sbl_db covers, up to 30.")] = 1,
+) -> None:
+    """Measure any array from its columns x and, optionally, y, amplitude, phase_deg, on_time."""
+    from problems.measuring.measure import measure as measure_elements
+    from suite.files.elements import read_elements
+
+    with _warnings_shown():
+        elements = read_elements(file)
+    result = measure_elements(elements, harmonics)
+    if plot is not None:
+        from analysis.figures.array import save_array_figure
+
+        save_array_figure(elements, plot, title="" if file == "-" else Path(file).name)
+    print(json.dumps(asdict(result), indent=2) if as_json else _described(result))
+
+
+def evaluate(
+    problem: Annotated[str, Argument(metavar="PROBLEM", help=PROBLEM_HELP)],
+    file: Annotated[str, Argument(metavar="FILE", help=f"A design per row: {FORMATS}.")],
+) -> None:
+    """Print the objectives of design vectors as CSV."""
+    import suite
+
+    with _warnings_shown():
+        _print_csv(suite.evaluate(problem, file))
+
+
+def import_designs(
+    file: Annotated[str, Argument(metavar="FILE", help=f"A design per row: {FORMATS}.")],
+    problem: Annotated[str, Option("--problem", "-p", help=PROBLEM_HELP)],
+    name: Annotated[str, Option(help="What to call the algorithm on the leaderboard.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The study to add to.")] = Path("results"),
+    report: Annotated[bool, Option(help="Draw the tables, figures and report again.")] = True,
+) -> None:
+    """Add designs found elsewhere to a study; an optional `run` column splits them into runs."""
+    import suite
+
+    with _warnings_shown():
+        study = suite.import_designs(file, problem, name=name, out=out)
+    present(study, report=report)
+
+
+@contextmanager
+def _warnings_shown() -> Iterator[None]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    for warning in caught:
+        warn(str(warning.message))
+
+
+def _print_csv(table: "pd.DataFrame") -> None:
+    sys.stdout.write(table.to_csv(index=False, lineterminator="\n"))
+
+
+_MEANINGS = {
+    "layout": "",
+    "elements": "",
+    "sll_db": "sidelobe level",
+    "fnbw_deg": "beamwidth between the first nulls",
+    "hpbw_deg": "half-power beamwidth",
+    "fnbw_cross_deg": "first-null width at right angles to that",
+    "hpbw_cross_deg": "half-power width at right angles to that",
+    "theta_deg": "beam direction, from broadside",
+    "phi_deg": "azimuth of the plane that holds the beam",
+    "sbl_db": "sideband level",
+    "directivity_db": "directivity",
+    "sideband_loss": "share of the power in the sidebands",
+    "drr": "dynamic range ratio of the amplitudes",
+    "strict_limit_db": "no array of this size and beamwidth has lower sidelobes",
+    "strict_gap_db": "sll_db above that limit",
+    "chebyshev_limit_db": "Dolph-Chebyshev sidelobes at this beamwidth",
+    "chebyshev_gap_db": "sll_db above that limit",
+}
+
+
+def _described(result: "Measurement") -> str:
+    lines = []
+    for name, meaning in _MEANINGS.items():
+        if (value := getattr(result, name)) is not None:
+            digits = 4 if name == "sideband_loss" else 2
+            shown = f"{value:z.{digits}f}" if isinstance(value, float) else value
+            lines.append(f"{name:<19}{shown:>8}  {meaning}".rstrip())
+    if result.sideband_loss:
+        lines.append("sidebands_db")
+        for start in range(0, len(result.sidebands_db), 10):
+            levels = "".join(f"{level:8.2f}" for level in result.sidebands_db[start : start + 10])
+            lines.append(f"{start + 1:>4} to {start + 10}{levels}")
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Single designs: from a front to a buildable array, and back."""

@@ -1,0 +1,75 @@
+"""Choosing one design of a study."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from analysis.indicators.quality import best_compromise, nondominated
+from suite.designs.conditions import satisfying
+from suite.errors import InputError, unknown
+from suite.planning.problem_specs import rebuild
+
+if TYPE_CHECKING:
+    from suite.study import Study
+
+
+def pick(
+    study: "Study | str | os.PathLike[str]",
+    problem: str | None = None,
+    *,
+    where: str | Iterable[str] = (),
+    minimise: str | None = None,
+    algorithm: str | None = None,
+    variables: bool = False,
+) -> pd.DataFrame:
+    """One stored design as an element table, or with `variables` as one row of its variables.
+
+    Of the designs that meet `where`, such as "sbl_db<=-20", and that no other of them dominates,
+    it is the best compromise, or the one lowest in the objective `minimise`. The frame's `attrs`
+    hold its `problem`, `algorithm`, `run` and `objectives`.
+    """
+    from suite.study import load
+
+    if isinstance(study, str | os.PathLike):
+        study = load(study)
+    if problem is None and len(study.problems) != 1:
+        raise InputError(f"name the problem to pick from: {', '.join(study.problems)}")
+    info = study.problem(problem or next(iter(study.problems)))
+    objectives = list(info.objectives)
+    if minimise is not None and minimise not in objectives:
+        raise unknown("objective", minimise, objectives)
+    designs = study.all_designs(info.name)
+    if algorithm is not None:
+        if algorithm not in set(designs["algorithm"]):
+            raise unknown("algorithm", algorithm, designs["algorithm"].unique())
+        designs = designs[designs["algorithm"] == algorithm]
+    if designs.empty:
+        raise InputError(f"the study has no stored design of {info.name}")
+
+    designs = designs[satisfying(designs[objectives], where)]
+    designs = designs[nondominated(designs[objectives].to_numpy(float))]
+    if minimise is None:
+        row = designs.iloc[best_compromise(designs[objectives].to_numpy(float), info.nadir)]
+    else:
+        row = designs.sort_values([minimise, *(o for o in objectives if o != minimise)]).iloc[0]
+
+    x = row[list(info.variables)].to_numpy(float)
+    if variables:
+        table = pd.DataFrame([x], columns=list(info.variables))
+    elif (built := rebuild(info)) is not None and built.elements is not None:
+        table = pd.DataFrame(asdict(built.elements(x)))
+    else:
+        raise InputError(
+            f"{info.name} is not a built-in problem of this version, so it has no element table: "
+            "ask for the design's variables (--variables)"
+        )
+    table.attrs = {
+        "problem": info.name,
+        "algorithm": row["algorithm"],
+        "run": int(row["run"]),
+        "objectives": {name: float(row[name]) for name in objectives},
+    }
+    return table

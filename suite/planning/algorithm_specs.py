@@ -1,0 +1,144 @@
+"""From what the user wrote or passed to an algorithm, its description and its loader."""
+
+import fnmatch
+import inspect
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from importlib import metadata
+from typing import Any
+
+from algorithms.interface import Solver
+from algorithms.registry import ALGORITHMS
+from suite.errors import InputError, unknown
+from suite.planning import parameters
+from suite.storage.records import AlgorithmInfo, digest
+from suite.usercode import loading
+from suite.usercode.origin import import_failure
+
+PLUGIN_GROUP = "arraybench.algorithms"
+
+#: A name with settings, a function, or either with a label: `"label=name"` or `(label, either)`.
+AlgorithmSpec = str | Solver | tuple[str, str | Solver]
+
+
+@dataclass(frozen=True)
+class ResolvedAlgorithm:
+    info: AlgorithmInfo
+    load: Callable[[], Solver]
+    spec: str
+    settings: Mapping[str, Any]
+
+
+def resolve(spec: AlgorithmSpec) -> ResolvedAlgorithm:
+    if isinstance(spec, str) and "=" in (head := spec.partition("[")[0]):
+        label = head.rpartition("=")[0]
+        spec = label, spec[len(label) + 1 :]
+    if isinstance(spec, tuple) and len(spec) == 2 and isinstance(spec[0], str):
+        label, found = checked_label(spec[0]), resolve(spec[1])
+        return replace(found, info=replace(found.info, name=label), spec=f"{label}={found.spec}")
+    if callable(spec):
+        return _from_function(spec)
+    if not isinstance(spec, str):
+        raise InputError(f"an algorithm is a name or a function solve(problem, rng), not {spec!r}")
+    name, values = parameters.parse(spec)
+    if name in ALGORITHMS:
+        return _built_in(name, values)
+    if loading.is_reference(name):
+        return _users(loading.from_reference(name), loading.short_reference(name), name, values)
+    if name in plugins():
+        return _users(load_plugin(name), name, name, values)
+    raise unknown("algorithm", name, [*ALGORITHMS, *plugins()])
+
+
+def expand(spec: AlgorithmSpec) -> list[AlgorithmSpec]:
+    """The algorithms that a pattern such as `deap-*` matches; anything else stands for itself."""
+    if not isinstance(spec, str):
+        return [spec]
+    name, bracket, rest = spec.partition("[")
+    if "=" in name or ("*" not in name and "?" not in name):
+        return [spec]
+    names = [*ALGORITHMS, *plugins()]
+    if not (matches := fnmatch.filter(names, name)):
+        raise unknown("algorithm", name, names)
+    return [match + bracket + rest for match in matches]
+
+
+def checked_label(label: str) -> str:
+    if not label.strip() or not label.isprintable():
+        raise InputError(f"{label!r} cannot name an algorithm: use one line of visible text")
+    return label.strip()
+
+
+def plugins() -> dict[str, metadata.EntryPoint]:
+    """Installed plug-ins by name. None can take the place of a built-in algorithm."""
+    points = metadata.entry_points(group=PLUGIN_GROUP)
+    return {point.name: point for point in points if point.name not in ALGORITHMS}
+
+
+def load_plugin(name: str) -> loading.UserObject:
+    point = plugins()[name]
+    try:
+        solve = point.load()
+    except Exception as error:
+        raise import_failure(f"the plug-in {name}", error) from error
+    code = loading.from_value(solve, name)
+    return replace(code, version=digest([code.version, point.dist and point.dist.version]))
+
+
+def _built_in(name: str, values: Mapping[str, object]) -> ResolvedAlgorithm:
+    algorithm = ALGORITHMS[name]
+    solve = algorithm.load()
+    defaults = {key: p.default for key, p in parameters.declared(solve, skip=2).items()}
+    given = parameters.validated(name, solve, values, skip=2)
+    changed = {key: value for key, value in given.items() if value != defaults[key]}
+    info = AlgorithmInfo(
+        name=parameters.spec_text(name, changed),
+        version=algorithm.version,
+        settings=_as_json(defaults | changed),
+        implementation=algorithm.implementation,
+        builtin=name,
+    )
+    return ResolvedAlgorithm(info, partial(_with, algorithm.load, changed), info.name, changed)
+
+
+def _from_function(solve: Solver) -> ResolvedAlgorithm:
+    inner, shown = solve, {}
+    if isinstance(solve, partial) and not hasattr(solve, "__name__"):
+        inner = solve.func
+        simple = int | float | str | tuple | None
+        shown = {key: value for key, value in solve.keywords.items() if isinstance(value, simple)}
+    function = getattr(inner, "__name__", type(inner).__name__)
+    name = checked_label(parameters.spec_text(function, shown))
+    reference = f"{getattr(inner, '__module__', None)}:{name}"
+    return _users(loading.from_value(solve, name), name, reference, {})
+
+
+def _users(
+    code: loading.UserObject, name: str, reference: str, values: Mapping[str, object]
+) -> ResolvedAlgorithm:
+    solve = code.value
+    if inspect.isgeneratorfunction(solve) or inspect.iscoroutinefunction(solve):
+        raise InputError(f"{name} must be a plain function, without yield or async")
+    try:
+        inspect.signature(solve).bind_partial("problem", "rng")
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a function that takes (problem, rng)") from None
+    settings = parameters.validated(name, solve, values, skip=2)
+    info = AlgorithmInfo(
+        name=parameters.spec_text(name, settings),
+        version=code.version,
+        settings=_as_json(settings),
+        implementation="user",
+    )
+    spec = parameters.spec_text(reference, settings)
+    return ResolvedAlgorithm(info, partial(_with, code.load, settings), spec, settings)
+
+
+def _with(load: Callable[[], Solver], settings: Mapping[str, Any]) -> Solver:
+    return partial(load(), **settings)
+
+
+def _as_json(settings: Mapping[str, object]) -> dict[str, Any]:
+    return json.loads(json.dumps(settings, default=repr))

@@ -1,0 +1,176 @@
+"""What a comparison is to run. All input is checked here, before any run starts."""
+
+import math
+import numbers
+import shlex
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from algorithms.registry import ALGORITHMS
+from problems.problem import Problem
+from problems.registry import STANDARD
+from suite.errors import InputError, unknown
+from suite.planning import algorithm_specs, problem_specs
+from suite.planning.algorithm_specs import AlgorithmSpec, ResolvedAlgorithm
+from suite.planning.problem_specs import ResolvedProblem
+from suite.running.task import Task
+from suite.storage.records import Series
+
+MOST_RUNS = 10_000
+MOST_EVALUATIONS = 10**9
+
+Problems = str | Problem | Iterable[str | Problem]
+Algorithms = AlgorithmSpec | Iterable[AlgorithmSpec] | Mapping[str, Any]
+Resolved = TypeVar("Resolved", ResolvedProblem, ResolvedAlgorithm)
+
+
+@dataclass(frozen=True)
+class Suite:
+    """Defaults for a comparison. Without a `budget`, each problem has its own."""
+
+    problems: tuple[str, ...]
+    algorithms: tuple[str, ...]
+    runs: int
+    budget: int | None
+
+
+SUITES = {
+    "quick": Suite(
+        problems=("tmla-16", "sideband-taylor", "ccaa-8x4", "ccra-1", "broad-null"),
+        algorithms=("moead-de", "nsga2", "gde3", "deap-nsga2", "de", "random"),
+        runs=7,
+        budget=10_000,
+    ),
+    "standard": Suite(
+        problems=STANDARD,
+        algorithms=tuple(name for name in ALGORITHMS if name != "deap-spea2"),
+        runs=15,
+        budget=None,
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    problems: Sequence[ResolvedProblem]
+    algorithms: Sequence[ResolvedAlgorithm]
+    runs: int
+    budget: int | None
+    seed: int
+
+    def budget_of(self, problem: ResolvedProblem) -> int:
+        return self.budget or problem.problem.budget
+
+    def tasks(self) -> Iterator[Task]:
+        """Run 0 of everything, then run 1: a stopped study is balanced, and the time left is known.
+
+        Neighbours differ in problem and algorithm, so that workers compile different kernels.
+        """
+        pairs = []
+        for shift in range(len(self.algorithms)):
+            for place, problem in enumerate(self.problems):
+                algorithm = self.algorithms[(place + shift) % len(self.algorithms)]
+                if _applies(algorithm, problem):
+                    pairs.append((self.series(problem, algorithm), problem, algorithm))
+        for run in range(self.runs):
+            yield from (Task(series, run, p.load, a.load) for series, p, a in pairs)
+
+    def series(self, problem: ResolvedProblem, algorithm: ResolvedAlgorithm) -> Series:
+        return Series(
+            problem=problem.info,
+            algorithm=algorithm.info,
+            budget=self.budget_of(problem),
+            study_seed=self.seed,
+        )
+
+    def skipped(self) -> Iterator[str]:
+        for problem in self.problems:
+            if names := [a.info.name for a in self.algorithms if not _applies(a, problem)]:
+                skipped = ", ".join(names)
+                yield f"Skipped on {problem.info.name}, which has a single objective: {skipped}."
+
+    def command(self, *options: str) -> str:
+        words = ["arraybench", "compare"]
+        words += [word for problem in self.problems for word in ("-p", problem.spec)]
+        words += [word for algorithm in self.algorithms for word in ("-a", algorithm.spec)]
+        words += ["--runs", str(self.runs), "--seed", str(self.seed)]
+        words += ["--budget", str(self.budget)] if self.budget else []
+        return shlex.join([*words, *options])
+
+
+def make_plan(
+    problems: Problems | None,
+    algorithms: Algorithms | None,
+    *,
+    suite: str | None,
+    runs: int | None,
+    budget: int | None,
+    seed: int,
+) -> Plan:
+    """What is None comes from `suite`. Problems that are named without one keep their budgets."""
+    if suite is not None and suite not in SUITES:
+        raise unknown("suite", str(suite), SUITES)
+    defaults = SUITES[suite or "quick"]
+    if budget is None and (suite or problems is None):
+        budget = defaults.budget
+    runs = whole_number("runs", defaults.runs if runs is None else runs, 1, MOST_RUNS)
+    budget = None if budget is None else whole_number("budget", budget, 1, MOST_EVALUATIONS)
+    seed = whole_number("seed", seed, 0)
+    named = [s for spec in _listed(problems, defaults.problems) for s in problem_specs.expand(spec)]
+    if not named:
+        raise InputError("no problem is given")
+    specs = _listed(algorithms, defaults.algorithms)
+    plan = Plan(
+        _distinct(map(problem_specs.resolve, named), "problems", "give each its own name"),
+        _distinct(
+            (algorithm_specs.resolve(s) for spec in specs for s in algorithm_specs.expand(spec)),
+            "algorithms",
+            "label them, as in -a first=my.py:solve or algorithms={'first': solve}",
+        ),
+        runs,
+        budget,
+        seed,
+    )
+    _check_settings(plan)
+    return plan
+
+
+def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_number and least <= value <= most and value % 1 == 0):
+        limits = f"from {least} to {most:,}" if most < math.inf else f"of at least {least}"
+        raise InputError(f"{name} must be a whole number {limits}, not {value!r}")
+    return int(value)
+
+
+def _listed(given: Any, default: Sequence[str]) -> list[Any]:
+    if given is None:
+        return list(default)
+    if isinstance(given, Mapping):
+        return list(given.items())
+    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+
+
+def _distinct(resolved: Iterable[Resolved], kind: str, remedy: str) -> list[Resolved]:
+    by_name: dict[str, Resolved] = {}
+    for item in resolved:
+        if by_name.setdefault(item.info.name, item).info.key != item.info.key:
+            raise InputError(f"two different {kind} are called {item.info.name}: {remedy}")
+    return list(by_name.values())
+
+
+def _applies(algorithm: ResolvedAlgorithm, problem: ResolvedProblem) -> bool:
+    built_in = ALGORITHMS.get(algorithm.info.builtin)
+    return len(problem.info.objectives) > 1 or not (built_in and built_in.multi_objective)
+
+
+def _check_settings(plan: Plan) -> None:
+    for algorithm in plan.algorithms:
+        for problem in plan.problems:
+            if algorithm.info.builtin and _applies(algorithm, problem):
+                try:
+                    ALGORITHMS[algorithm.info.builtin].check(problem.problem, algorithm.settings)
+                except ValueError as error:
+                    pair = f"{algorithm.info.name} on {problem.info.name}"
+                    raise InputError(f"{pair}: {error}") from error

@@ -1,0 +1,135 @@
+"""From what the user wrote or passed to a problem, its description and its loader."""
+
+import fnmatch
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NoReturn
+
+import numpy as np
+
+from problems import registry
+from problems.problem import Problem
+from suite.errors import InputError, unknown
+from suite.planning import parameters
+from suite.storage.records import ProblemInfo
+from suite.usercode import loading
+from suite.usercode.fingerprint import fingerprint
+
+
+@dataclass(frozen=True)
+class ResolvedProblem:
+    problem: Problem
+    info: ProblemInfo
+    load: Callable[[], Problem]
+    spec: str
+
+
+def get_problem(spec: str) -> Problem:
+    """The problem of a name such as `tmla-16`, `tmla[elements=48]` or `my.py:problem`.
+
+    >>> get_problem("tmla[elements=16]").name
+    'tmla-16'
+    """
+    return resolve(spec).problem
+
+
+def resolve(spec: str | Problem) -> ResolvedProblem:
+    if isinstance(spec, Problem):
+        if _is_built_in(spec):
+            return replace(resolve(spec.name), problem=spec)
+        return _users(loading.from_value(spec, spec.name), spec.name)
+    if not isinstance(spec, str):
+        raise InputError(f"a problem is a name or comes from suite.define_problem, not {spec!r}")
+    name, values = parameters.parse(spec)
+    if loading.is_reference(name):
+        if values:
+            raise InputError(f"{name} takes no parameters")
+        return _users(loading.from_reference(name), spec)
+    instance = registry.INSTANCES.get(name)
+    if not (family := registry.FAMILIES.get(instance.family if instance else name)):
+        raise unknown("problem", name, {**registry.INSTANCES, **registry.FAMILIES})
+    load = partial(registry.build, name, **parameters.validated(name, family.build, values))
+    try:
+        problem = load()
+    except ValueError as error:
+        raise InputError(f"{spec}: {error}") from error
+    return ResolvedProblem(problem, describe(problem), load, problem.name)
+
+
+def expand(spec: str | Problem) -> list[str | Problem]:
+    """The instances that a pattern such as `tmla-*` matches; anything else stands for itself."""
+    if not isinstance(spec, str):
+        return [spec]
+    name, bracket, rest = spec.partition("[")
+    if "*" not in name and "?" not in name:
+        return [spec]
+    if not (matches := fnmatch.filter(registry.INSTANCES, name)):
+        raise unknown("problem", name, registry.INSTANCES)
+    return [match + bracket + rest for match in matches]
+
+
+def describe(problem: Problem) -> ProblemInfo:
+    return ProblemInfo(
+        name=problem.name,
+        family=problem.family,
+        parameters=dict(problem.parameters),
+        version=problem.version,
+        variables=tuple(problem.variables),
+        objectives=tuple(problem.objectives),
+        lower=tuple(map(float, problem.lower)),
+        upper=tuple(map(float, problem.upper)),
+        ideal=tuple(map(float, problem.ideal)),
+        nadir=tuple(map(float, problem.nadir)),
+    )
+
+
+def rebuild(info: ProblemInfo) -> Problem | None:
+    """The built-in problem that `info` describes; None for a user's, or for another version."""
+    # A stored name is never taken for a file to run.
+    if info.family not in registry.FAMILIES or loading.is_reference(info.name.partition("[")[0]):
+        return None
+    try:
+        resolved = resolve(info.name)
+    except InputError:
+        return None
+    return resolved.problem if resolved.info.key == info.key else None
+
+
+def without_code(info: ProblemInfo, budget: int) -> Problem:
+    """A stored problem that cannot be rebuilt: enough to score and draw, but not to evaluate."""
+
+    def function(X: np.ndarray) -> NoReturn:
+        raise InputError(f"a study does not keep the code of {info.name}")
+
+    return Problem(
+        name=info.name,
+        family=info.family,
+        version=info.version,
+        parameters=info.parameters,
+        variables=info.variables,
+        objectives=info.objectives,
+        lower=np.array(info.lower),
+        upper=np.array(info.upper),
+        ideal=np.array(info.ideal),
+        nadir=np.array(info.nadir),
+        budget=budget,
+        function=function,
+    )
+
+
+def _is_built_in(problem: Problem) -> bool:
+    """Whether `problem` is the registry's of its name, unaltered but for its budget."""
+    same = rebuild(describe(problem))
+    return bool(same and fingerprint(replace(same, budget=problem.budget)) == fingerprint(problem))
+
+
+def _users(code: loading.UserObject, spec: str) -> ResolvedProblem:
+    if not isinstance(code.value, Problem):
+        raise InputError(f"{spec} is not a problem: make one with suite.define_problem")
+    if _is_built_in(code.value):
+        return resolve(code.value)
+    # By what the problem uses, not by its file, which may also hold an algorithm under revision.
+    version = fingerprint(replace(code.value, family="", version="", budget=0))
+    problem = replace(code.value, family="", version=version)
+    return ResolvedProblem(problem, describe(problem), code.load, spec)

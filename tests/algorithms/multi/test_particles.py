@@ -1,0 +1,95 @@
+"""How the particles of MOPSO, MSMOPSO and CLPSO move and learn."""
+
+import numpy as np
+import pytest
+
+from algorithms.operators.swarm import Swarm
+from algorithms.single import clpso
+from tests.algorithms.fixtures import box, boxed, run
+
+
+def swarm_at(position, stream, count=4000, variables=1):
+    X = np.full((count, variables), position)
+    return Swarm.at_rest(X, np.ones((count, 2)), box(variables), stream)
+
+
+def test_a_particle_bounces_off_a_bound(stream):
+    swarm = swarm_at(0.5, stream, count=2)
+    swarm.V[:, 0] = 0.5, 2.0
+    swarm.fly(swarm.X.copy(), inertia=0.5, c1=1.2, c2=1.2)
+    assert swarm.X[:, 0].tolist() == [0.75, 1.0]
+    assert swarm.V[:, 0].tolist() == [0.25, -1.0]
+
+
+def test_c1_pulls_to_the_own_best_and_c2_to_the_leader(stream):
+    swarm = swarm_at(0.5, stream)
+    swarm.best_X[:] = 0.4
+    swarm.fly(np.full((4000, 1), 0.7), inertia=0.2, c1=1.0, c2=2.0)
+    assert (swarm.V.min(), swarm.V.max()) == pytest.approx((-0.1, 0.4), abs=0.015)
+    assert swarm.V.mean() == pytest.approx(0.15, abs=0.005)
+
+
+@pytest.mark.parametrize(("y", "share"), [([0, 1], 1.0), ([2, 1], 0.0), ([0, 2], 0.5)])
+def test_own_best_follows_dominance_or_a_coin(y, share, stream):
+    swarm = swarm_at(0.0, stream)
+    swarm.X[:] = 1.0
+    swarm.remember(np.tile(np.array(y, dtype=float), (4000, 1)))
+    assert swarm.best_X.mean() == pytest.approx(share, abs=0.03)
+    assert ((swarm.best_Y == y).all(axis=1) == (swarm.best_X[:, 0] == 1)).all()
+
+
+def test_mutation_fades_in_chance_and_reach(stream):
+    swarm = swarm_at(0.5, stream, variables=3)
+    swarm.mutate(progress=0.2, rate=0.5)  # 0.8¹⁰ = 0.107
+    moved = np.abs(swarm.X - 0.5)
+    assert np.count_nonzero(moved, axis=1).max() == 1
+    assert moved.any(axis=1).mean() == pytest.approx(0.107, abs=0.015)
+    assert moved.max() == pytest.approx(0.107, abs=0.002)
+
+
+def test_sub_swarms_follow_their_own_leaders_until_rectified():
+    def last_positions(period):
+        problem = boxed(lambda X: np.hstack((X, X)), 1, 2, 400)
+        return run("msmopso", problem, size=4, swarms=4, period=period, mutation=0).batches
+
+    first, *_, last = last_positions(period=1000)  # A lone particle is its own leader.
+    np.testing.assert_array_equal(first, last)
+    first, *_, last = last_positions(period=5)
+    assert last.max() < first.min() + 1e-3
+
+
+def test_clpso_learning_probabilities():
+    middle = 0.05 + 0.45 * (np.exp(5) - 1) / (np.exp(10) - 1)
+    assert clpso.learning_probabilities(3, 0.05, 0.5) == pytest.approx([0.05, middle, 0.5])
+
+
+def test_clpso_exemplars_are_tournament_winners_among_the_others(stream):
+    cost, exemplar = np.array([0.0, 3.0, 1.0, 2.0]), np.empty(12_000, dtype=np.intp)
+    clpso.choose_exemplars(exemplar, 0, cost, 0.25, stream)
+    # Of the three pairs of others, particle 2 wins two, 3 wins one and 1 none.
+    assert np.bincount(exemplar) / 1000 == pytest.approx([9, 0, 2, 1], abs=0.15)
+    clpso.choose_exemplars(exemplar, 0, cost, 0.0, stream)
+    assert np.count_nonzero(exemplar) == 1
+
+
+def test_clpso_variables_follow_their_own_exemplars_at_a_limited_speed(stream):
+    best_X = np.array([[0.5, 1, 0, 0.5], [0, 0, 1, 0.5], [1, 0, 1, 0.5]])
+    x, v = np.full(4, 0.5), np.array([0, 0, 0, 0.125])
+    clpso.fly(x, v, np.array([2, 1, 0, 0]), best_X, box(4), 0.5, 1e9, 0.25, stream)
+    assert x.tolist() == [0.75, 0.25, 0.25, 0.5625]
+
+
+def test_clpso_chooses_new_exemplars_after_seven_moves_without_gain(monkeypatch):
+    flat, choose, refreshed = (
+        boxed(lambda X: X[:, :1] * 0, 3, 1, 4 * 17),
+        clpso.choose_exemplars,
+        [],
+    )
+
+    def noting(exemplar, i, *rest):
+        refreshed.extend([flat.used // 4] if i == 0 else [])
+        choose(exemplar, i, *rest)
+
+    monkeypatch.setattr(clpso, "choose_exemplars", noting)
+    run("clpso", flat, size=4)
+    assert refreshed == [1, 8, 15]
