@@ -13,6 +13,10 @@ from problems.kernels.compiled import strict_leaf_kernel
 _FLOAT = np.dtype(np.float64)
 
 
+class OutOfBounds(ValueError):
+    """A variable lies outside its bounds."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
     """A boxed minimisation problem.
@@ -65,8 +69,10 @@ class Problem:
             row, column = divmod(position, size)
             value = rows[row, column]
             bounds = f"[{self.lower[column]:g}, {self.upper[column]:g}]"
-            fault = "is NaN" if np.isnan(value) else f"= {value} is out of bounds {bounds}"
-            raise ValueError(f"{self.name}, row {row}: variable {self.variables[column]} {fault}")
+            place = f"{self.name}, row {row}: variable {self.variables[column]}"
+            if np.isnan(value):
+                raise ValueError(f"{place} is NaN")
+            raise OutOfBounds(f"{place} = {value} is out of bounds {bounds}")
         return rows
 
 

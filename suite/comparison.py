@@ -33,6 +33,8 @@ def compare(
     timeout: float | None = None,
     scheduler: Any = None,
     baseline: bool = False,
+    disguise: bool = False,
+    bounds: str | None = None,
     control: str | None = None,
     progress: bool = True,
 ) -> Study:
@@ -50,6 +52,10 @@ def compare(
     timeout: seconds after which a run is stopped and counts as failed.
     scheduler: the address of a Dask scheduler, or a Dask client, to run on instead.
     baseline: rank among the packaged runs of the built-in algorithms.
+    disguise: show the algorithms a unit box whose variables are shuffled, mirrored and warped,
+        so that a bias towards its centre, diagonal or corners earns nothing.
+    bounds: "error" fails a run that leaves the box; "clip" moves its designs onto the bounds.
+        By default scripts and mealpy's optimisers are clipped, and the others are not.
     control: the algorithm that the tables' +/=/− refer to; by default the first of your own.
     progress: whether to show the plan and a progress bar.
     """
@@ -59,7 +65,16 @@ def compare(
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
     if baseline and algorithms is None:
         algorithms = ()
-    plan = make_plan(problems, algorithms, suite=suite, runs=runs, budget=budget, seed=seed)
+    plan = make_plan(
+        problems,
+        algorithms,
+        suite=suite,
+        runs=runs,
+        budget=budget,
+        seed=seed,
+        disguise=disguise,
+        bounds=bounds,
+    )
     tasks = list(plan.tasks())
     request = _request(plan, tasks, baseline, control)
     store = Store.claim(Path(out))

@@ -89,24 +89,3 @@ def igd_plus(z: Array, reference: Array) -> float:
     2.5
     """
     return float(least_excess(z, reference).mean())
-
-
-def best_compromise(F: Array, nadir: ArrayLike) -> int:
-    """The row of a non-dominated set with the highest fuzzy membership (Pal 2010, eqs. 14, 15).
-
-    Only rows no worse than the nadir compete, or all if there is none. Membership falls linearly
-    from 1 at an objective's lowest value among them to 0 at its highest, and is summed over the
-    objectives. Ties go to the lexicographically first vector, so row order does not matter.
-
-    >>> best_compromise(np.array([[0, 1], [0.3, 0.3], [1, 0]]), nadir=[1, 1])
-    1
-    """
-    rows = np.flatnonzero((np.asarray(nadir) >= F).all(axis=1))
-    if len(rows) == 0:
-        rows = np.arange(len(F))
-    candidates = F[rows]
-    highest = candidates.max(axis=0)
-    span = highest - candidates.min(axis=0)
-    membership = ((highest - candidates) / np.where(span > 0, span, 1.0)).sum(axis=1)
-    best = rows[membership == membership.max()]
-    return int(best[np.lexsort(F[best].T[::-1])[0]])

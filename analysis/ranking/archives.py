@@ -7,11 +7,11 @@ import moocore
 import numpy as np
 import pandas as pd
 
+from analysis.indicators.compromise import best_compromise
 from analysis.indicators.limit_gaps import LIMIT_COLUMNS, limit_gaps
 from analysis.indicators.quality import (
     REFERENCE_POINT,
     Array,
-    best_compromise,
     nondominated,
     normalise,
 )

@@ -3,7 +3,7 @@
 This shares no code with the problems' kernels, so it is also an independent check on them.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -101,10 +101,8 @@ def _radiating(elements: Elements) -> Elements | None:
     on = (elements.amplitude != 0) & (elements.on_time > 0)
     if not on.any():
         return None
-    amplitude = elements.amplitude[on] / abs(elements.amplitude[on]).max()
-    return Elements(
-        elements.x[on], elements.y[on], amplitude, elements.phase_deg[on], elements.on_time[on]
-    )
+    radiating = Elements(**{name: column[on] for name, column in vars(elements).items()})
+    return replace(radiating, amplitude=radiating.amplitude / abs(radiating.amplitude).max())
 
 
 def powers(elements: Elements) -> tuple[float, float]:

@@ -56,6 +56,18 @@ def compare(
     baseline: Annotated[
         bool, Option("--baseline", help="Rank among the packaged runs of the built-in algorithms.")
     ] = False,
+    disguise: Annotated[
+        bool,
+        Option("--disguise", help="Shuffle, mirror and warp the variables, so bias earns nothing."),
+    ] = False,
+    bounds: Annotated[
+        str | None,
+        Option(
+            metavar="error|clip",
+            help="A design outside the bounds fails its run, or is moved onto them. The default "
+            "is clip for scripts and mealpy, and error for the rest.",
+        ),
+    ] = None,
     control: Annotated[
         str | None, Option(metavar="NAME", help="The algorithm that +/=/- in the tables refer to.")
     ] = None,
@@ -82,6 +94,8 @@ def compare(
         "timeout": timeout,
         "scheduler": scheduler,
         "baseline": baseline or None,
+        "disguise": disguise or None,
+        "bounds": bounds,
         "control": control,
         "report": False if no_report else None,
         "out": out,

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from analysis.indicators.quality import best_compromise, nondominated
+from analysis.indicators.compromise import best_compromise
+from analysis.indicators.quality import nondominated
 from suite.designs.conditions import satisfying
+from suite.designs.tables import element_table
 from suite.errors import InputError, unknown
 from suite.planning.problem_specs import rebuild
 
@@ -60,7 +61,7 @@ def pick(
     if variables:
         table = pd.DataFrame([x], columns=list(info.variables))
     elif (built := rebuild(info)) is not None and built.elements is not None:
-        table = pd.DataFrame(asdict(built.elements(x)))
+        table = element_table(built.elements(x))
     else:
         raise InputError(
             f"{info.name} is not a built-in problem of this version, so it has no element table: "

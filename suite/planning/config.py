@@ -18,6 +18,8 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "timeout": ((int, float), "a number of seconds"),
     "scheduler": _TEXT,
     "baseline": _SWITCH,
+    "disguise": _SWITCH,
+    "bounds": _TEXT,
     "control": _TEXT,
     "report": _SWITCH,
     "out": _TEXT,

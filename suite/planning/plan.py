@@ -4,7 +4,7 @@ import math
 import numbers
 import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from algorithms.registry import ALGORITHMS
@@ -58,6 +58,8 @@ class Plan:
     runs: int
     budget: int | None
     seed: int
+    disguise: bool = False
+    bounds: str | None = None
 
     def budget_of(self, problem: ResolvedProblem) -> int:
         return self.budget or problem.problem.budget
@@ -82,6 +84,7 @@ class Plan:
             algorithm=algorithm.info,
             budget=self.budget_of(problem),
             study_seed=self.seed,
+            disguised=self.disguise,
         )
 
     def skipped(self) -> Iterator[str]:
@@ -96,6 +99,8 @@ class Plan:
         words += [word for algorithm in self.algorithms for word in ("-a", algorithm.spec)]
         words += ["--runs", str(self.runs), "--seed", str(self.seed)]
         words += ["--budget", str(self.budget)] if self.budget else []
+        words += ["--disguise"] if self.disguise else []
+        words += ["--bounds", self.bounds] if self.bounds else []
         return shlex.join([*words, *options])
 
 
@@ -107,10 +112,16 @@ def make_plan(
     runs: int | None,
     budget: int | None,
     seed: int,
+    disguise: bool = False,
+    bounds: str | None = None,
 ) -> Plan:
     """What is None comes from `suite`. Problems that are named without one keep their budgets."""
     if suite is not None and suite not in SUITES:
         raise unknown("suite", str(suite), SUITES)
+    if bounds not in (None, "error", "clip"):
+        raise InputError(f"bounds must be error or clip, not {bounds!r}")
+    if not isinstance(disguise, bool):
+        raise InputError(f"disguise must be True or False, not {disguise!r}")
     defaults = SUITES[suite or "quick"]
     if budget is None and (suite or problems is None):
         budget = defaults.budget
@@ -120,17 +131,21 @@ def make_plan(
     named = [s for spec in _listed(problems, defaults.problems) for s in problem_specs.expand(spec)]
     if not named:
         raise InputError("no problem is given")
-    specs = _listed(algorithms, defaults.algorithms)
+    specs = [
+        s for spec in _listed(algorithms, defaults.algorithms) for s in algorithm_specs.expand(spec)
+    ]
     plan = Plan(
         _distinct(map(problem_specs.resolve, named), "problems", "give each its own name"),
         _distinct(
-            (algorithm_specs.resolve(s) for spec in specs for s in algorithm_specs.expand(spec)),
+            (_at_bounds(algorithm_specs.resolve(spec), bounds) for spec in specs),
             "algorithms",
             "label them, as in -a first=my.py:solve or algorithms={'first': solve}",
         ),
         runs,
         budget,
         seed,
+        disguise,
+        bounds,
     )
     _check_settings(plan)
     return plan
@@ -158,6 +173,13 @@ def _distinct(resolved: Iterable[Resolved], kind: str, remedy: str) -> list[Reso
         if by_name.setdefault(item.info.name, item).info.key != item.info.key:
             raise InputError(f"two different {kind} are called {item.info.name}: {remedy}")
     return list(by_name.values())
+
+
+def _at_bounds(algorithm: ResolvedAlgorithm, bounds: str | None) -> ResolvedAlgorithm:
+    """Built-in algorithms never leave the box, so their runs are the same under either rule."""
+    if bounds is None or algorithm.info.builtin:
+        return algorithm
+    return replace(algorithm, info=replace(algorithm.info, clips=bounds == "clip"))
 
 
 def _applies(algorithm: ResolvedAlgorithm, problem: ResolvedProblem) -> bool:

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.indicators.quality import best_compromise, nondominated
+from analysis.indicators.compromise import fuzzy_compromise
+from analysis.indicators.quality import nondominated
 from analysis.wording.text import counted
 from problems.elements import Array
 from suite.comparison import compare
@@ -62,7 +63,7 @@ class Evidence:
         """The variables and objectives of the best compromise of the run with the highest `hv`."""
         info, run = self.study.problem(problem), self.best_run(problem, algorithm)
         front = self.study.front(problem, algorithm, run)
-        point = front[best_compromise(front, info.nadir)]
+        point = front[fuzzy_compromise(front, info.nadir)]
         designs = self.study.designs(problem, algorithm, run)
         row = abs(designs[list(info.objectives)].to_numpy() - point).sum(axis=1).argmin()
         return designs[list(info.variables)].to_numpy()[row], point

@@ -5,7 +5,8 @@ import tempfile
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.indicators.quality import best_compromise, hypervolume, nondominated, normalise
+from analysis.indicators.compromise import RULES
+from analysis.indicators.quality import hypervolume, nondominated, normalise
 from problems.elements import Array
 from problems.kernels.compiled import strict_kernel
 from problems.problem import Problem
@@ -28,6 +29,7 @@ class Archive:
         self.objectives = np.empty((0, len(problem.objectives)))
         self.evaluations = 0
         self.curve: dict[int, float] = {}
+        self.curve_best: list[float] = []
         first = min(100, max(1, budget // 100))
         self._checkpoints = {round(count) for count in np.geomspace(first, budget, CHECKPOINTS)}
         self._log = tempfile.SpooledTemporaryFile(_DESIGN_BYTES_IN_MEMORY)  # noqa: SIM115
@@ -72,16 +74,19 @@ class Archive:
         if self.evaluations not in self.curve:
             z = normalise(self.objectives, self._problem.ideal, self._problem.nadir)
             self.curve[self.evaluations] = hypervolume(z)
+            if z.shape[1] == 1:
+                self.curve_best.append(self.objectives.item())
 
 
 def representatives(F: Array, ideal: Array, nadir: Array) -> NDArray[np.intp]:
-    """Up to 300 rows of a front: each objective's best, the best compromise, and a spread."""
+    """Up to 300 rows of a front: each objective's best, the compromises, and a spread."""
     if len(F) <= STORED_DESIGNS:
         return np.arange(len(F))
     z = (F - ideal) / (nadir - ideal)
     # Distances beyond the nadir shrink, so that useless extremes do not use up the places.
     z = np.minimum(z, 1.0) + 0.1 * np.log(np.maximum(z, 1.0))
-    required = np.unique([*F.argmin(axis=0), best_compromise(F, nadir)])
+    compromises = [rule(F, nadir) for rule in RULES.values()]
+    required = np.unique([*F.argmin(axis=0), *compromises])
     return np.unique(_farthest_first(np.ascontiguousarray(z.T), required, STORED_DESIGNS))
 
 

@@ -12,11 +12,14 @@ from numpy.typing import ArrayLike
 from algorithms.interface import BudgetExhausted
 from problems.elements import Array
 from problems.kernels.compiled import strict_leaf_kernel
-from problems.problem import Problem
+from problems.problem import OutOfBounds, Problem
 from suite.running.archive import Archive
 from suite.running.clocks import Stopwatch
+from suite.running.disguise import Disguise, outwardly, reveal_if_within
 
 _BUFFER_VALUES = 1 << 20
+#: A variable this near its bounds, as a share of their size, is outside by rounding alone.
+_ROUNDING = 1e-10
 _NDARRAY, _FLOAT = np.ndarray, np.dtype(np.float64)
 
 
@@ -40,19 +43,32 @@ class Evaluator:
 
     An objective costs a few microseconds and some algorithms ask for one design at a time, so a
     call only notes the bytes of its designs and objectives. The archive gets them in bulk.
+
+    With `clips`, a design outside the bounds is moved onto them, and counted in `clipped`.
     """
 
-    def __init__(self, problem: Problem, budget: int) -> None:
-        self._problem, self._function, self._budget = problem, problem.function, budget
-        # The bounds and room for one design: a compiled call costs by the argument.
-        self._frame = np.array([problem.lower, problem.upper, problem.lower], float)
-        self._design = self._frame[2:]
+    def __init__(
+        self,
+        problem: Problem,
+        budget: int,
+        *,
+        disguise: Disguise | None = None,
+        clips: bool = False,
+    ) -> None:
+        self._problem = outwardly(problem) if disguise else problem
+        self._function, self._budget = problem.function, budget
+        self._disguise, self._clips = disguise, clips
+        self._design = np.empty((1, len(problem.variables)))
+        self._admit = reveal_if_within if disguise else _copy_if_within
+        self._table = (
+            disguise.table if disguise else np.array([problem.lower, problem.upper], float)
+        )
         self._capacity = max(1, _BUFFER_VALUES // max(len(problem.variables), 32))
         self._X: list[bytes] = []
         self._F: list[bytes] = []
         self._flush_at = min(self._capacity, budget)
         self._lock = threading.Lock()
-        self.evaluations = 0
+        self.evaluations = self.clipped = 0
         self.archive = Archive(problem, budget)
         self.overhead = Stopwatch()
         self.objective_wall_seconds = 0.0
@@ -80,7 +96,7 @@ class Evaluator:
                 and X.ndim == 1
                 and X.dtype is _FLOAT
                 and self.evaluations < self._flush_at
-                and _copy_if_within(X, self._frame)
+                and self._admit(X, self._table, self._design)
             ):
                 return self._spend(self._design, 1)[0]
             X = np.asarray(X)
@@ -101,7 +117,12 @@ class Evaluator:
     def _evaluate_batch(self, X: np.ndarray) -> Array:
         if self.evaluations == self._budget:
             raise BudgetExhausted
-        rows = self._problem.checked(X)
+        try:
+            rows = self._problem.checked(X)
+        except OutOfBounds:
+            rows = self._brought_inside(np.atleast_2d(X))
+        if self._disguise:
+            rows = self._disguise.reveal(rows)
         if self.evaluations + len(rows) <= self._flush_at:
             return self._spend(rows, len(rows))
         pieces = []
@@ -113,6 +134,20 @@ class Evaluator:
             piece, rows = np.split(rows, [self._flush_at - self.evaluations])
             pieces.append(self._spend(piece, len(piece)))
         return np.concatenate(pieces)
+
+    def _brought_inside(self, X: np.ndarray) -> Array:
+        """Designs clipped to the bounds, if that is allowed or they are out by rounding alone."""
+        lower, upper = self._problem.lower, self._problem.upper
+        inside = np.clip(X, lower, upper)
+        precision = 4 * np.finfo(X.dtype).eps if X.dtype.kind == "f" else 0.0
+        far = abs(X - inside) > max(_ROUNDING, precision) * np.maximum(abs(lower), abs(upper))
+        try:
+            rows = self._problem.checked(inside if self._clips else np.where(far, X, inside))
+        except OutOfBounds as error:
+            advice = 'To move such designs onto the bounds, use --bounds clip (bounds="clip")'
+            raise ValueError(f"{error}. {advice}") from None
+        self.clipped += int(far[: self._budget - self.evaluations].any(axis=1).sum())
+        return rows
 
     def _spend(self, rows: Array, count: int) -> Array:
         began = perf_counter()
@@ -135,12 +170,12 @@ class Evaluator:
 
 
 @strict_leaf_kernel
-def _copy_if_within(design: Array, frame: Array) -> bool:
-    """Copy `design` to the frame's third row; does it lie between the first two?"""
-    if len(design) != frame.shape[1]:
+def _copy_if_within(x: Array, bounds: Array, X: Array) -> bool:
+    """Copy x to the one row of X; does it lie within the bounds?"""
+    if len(x) != X.shape[1]:
         return False
     within = True
-    for column in range(len(design)):
-        value = frame[2, column] = design[column]
-        within &= (frame[0, column] <= value) & (value <= frame[1, column])
+    for j in range(len(x)):
+        value = X[0, j] = x[j]
+        within &= (bounds[0, j] <= value) & (value <= bounds[1, j])
     return within

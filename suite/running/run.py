@@ -2,6 +2,7 @@
 
 import contextlib
 import traceback
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from algorithms.interface import BudgetExhausted, Solver
 from problems.problem import Problem
 from suite.running.archive import STORED_DESIGNS, Archive, representatives
 from suite.running.clocks import Stopwatch, timing_numba
+from suite.running.disguise import Disguise
 from suite.running.evaluator import Evaluator
 from suite.running.task import Outcome, Task
 from suite.storage.provenance import provenance
@@ -28,13 +30,20 @@ def execute(task: Task) -> Outcome:
         # Seeded while loading too: the top level of a user's file may draw numbers.
         with seeded_globals(seed):
             problem, solve = task.load_problem(), task.load_solver()
-        evaluator = Evaluator(problem, task.budget)
+        evaluator = _evaluator(problem, task, task.budget)
         cpu_seconds, eval_seconds = search(solve, evaluator, seed)
     except BaseException as error:
         return task.failed(_explained(error), evaluator.evaluations if evaluator else 0)
     if evaluator.evaluations == 0:
         return task.failed("The algorithm returned without calling problem.evaluate.")
-    return scored(task.series, task.run, evaluator.archive, cpu_seconds, eval_seconds)
+    record, front = scored(task.series, task.run, evaluator.archive, cpu_seconds, eval_seconds)
+    return replace(record, clipped=evaluator.clipped), front
+
+
+def _evaluator(problem: Problem, task: Task, budget: int) -> Evaluator:
+    series = task.series
+    disguise = Disguise.drawn(problem, series.disguise_seed(task.run)) if series.disguised else None
+    return Evaluator(problem, budget, disguise=disguise, clips=series.algorithm.clips)
 
 
 def search(solve: Solver, evaluator: Evaluator, seed: int) -> tuple[float, float]:
@@ -72,6 +81,7 @@ def scored(
         eval_seconds=eval_seconds,
         curve_evaluations=tuple(archive.curve),
         curve_hv=tuple(archive.curve.values()),
+        curve_best=tuple(archive.curve_best),
         provenance=provenance(),
     )
     return record, front
@@ -82,10 +92,12 @@ def warm_up(task: Task) -> None:
     series = task.series
     # An error here will come again in the run itself, where it is recorded.
     with contextlib.suppress(Exception):
-        if _is_new("harness"):
+        if _is_new(("harness", series.disguised)):
             line = np.linspace([0.0, 1.0], [1.0, 0.0], STORED_DESIGNS + 1)
             representatives(line, np.zeros(2), np.ones(2))
-            Evaluator(_cheap_problem(series), 1).evaluate(np.zeros(len(series.problem.variables)))
+            evaluator = _evaluator(_cheap_problem(series), task, 2)
+            evaluator.evaluate(np.zeros(len(series.problem.variables)))
+            evaluator.evaluate(np.zeros((1, len(series.problem.variables))))
         if series.problem.family and _is_new(series.problem.key):
             problem = task.load_problem()
             problem.evaluate((problem.lower + problem.upper) / 2)

@@ -29,7 +29,7 @@ def merge(studies: Mapping[Path, Sequence[Slot]]) -> list[Slot]:
         if len(homes[algorithm.name]) > 1:
             name = f"{algorithm.name} ({homes[algorithm.name][algorithm.key]})"
             series = replace(series, algorithm=replace(algorithm, name=name))
-        cell = series.problem.key, algorithm.key, series.budget
+        cell = series.problem.key, algorithm.key, series.budget, series.disguised
         merged.append(replace(slot, series=series, number=counts[cell]))
         counts[cell] += 1
     return merged

@@ -39,17 +39,22 @@ class ProblemInfo:
 
 @dataclass(frozen=True, kw_only=True)
 class AlgorithmInfo:
-    """An algorithm without its code. The `version` of a user's is a hash of its source."""
+    """An algorithm without its code. The `version` of a user's is a hash of its source.
+
+    If it `clips`, its designs outside the bounds are moved onto them instead of failing the run.
+    """
 
     name: str
     version: str
     settings: Mapping[str, Any] = field(default_factory=dict)
     implementation: str
     builtin: str = ""
+    clips: bool = False
 
     @cached_property
     def key(self) -> str:
-        return digest([self.name, self.builtin, self.version, self.settings])
+        parts = [self.name, self.builtin, self.version, self.settings]
+        return digest([*parts, "clips"] if self.clips else parts)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,15 +69,20 @@ class Series:
     budget: int | None
     study_seed: int = 0
     imported: str = ""
+    disguised: bool = False
 
     @cached_property
     def key(self) -> str:
         parts = [self.problem.key, self.algorithm.key, self.budget, self.study_seed, self.imported]
-        return digest(parts)
+        return digest([*parts, "disguised"] if self.disguised else parts)
 
     def seed(self, run: int) -> int:
         """A run's 32-bit seed. It depends on the study's seed, the problem and `run` alone."""
         return int(digest([self.study_seed, self.problem.name, run])[:8], 16)
+
+    def disguise_seed(self, run: int) -> int:
+        """The seed of a run's disguise. It depends on the same three, but not through `seed`."""
+        return int(digest([self.study_seed, self.problem.name, run, "disguise"]), 16)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +94,8 @@ class Record:
     status: Literal["ok", "failed"]
     error: str = ""
     evaluations: int = 0
+    #: How many of the evaluated designs were moved onto the bounds.
+    clipped: int = 0
     hv: float | None = None
     front_size: int = 0
     best: tuple[float, ...] = ()
@@ -91,6 +103,8 @@ class Record:
     eval_seconds: float | None = None
     curve_evaluations: tuple[int, ...] = ()
     curve_hv: tuple[float, ...] = ()
+    #: With a single objective, its lowest value at each count. Format 1 lacks it.
+    curve_best: tuple[float, ...] = ()
     provenance: Mapping[str, str] = field(default_factory=dict)
 
     def __str__(self) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 from suite.errors import InputError
 from suite.storage.records import AlgorithmInfo, Front, ProblemInfo, Record, Series
 
-FORMAT = 1
+FORMAT = 2
 _ARRAYS = tuple(field.name for field in dataclasses.fields(Front))
 
 

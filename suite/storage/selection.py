@@ -119,8 +119,12 @@ def _conflict(series: Series, later: Iterable[Series]) -> str | None:
         same_algorithm = series.algorithm.name == other.algorithm.name
         if same_problem and series.problem.key != other.problem.key:
             return f"of another version of {series.problem.name}"
+        if same_algorithm and series.algorithm.clips != other.algorithm.clips:
+            return f"with --bounds {'clip' if series.algorithm.clips else 'error'}"
         if same_algorithm and series.algorithm.key != other.algorithm.key:
             return f"of another version of {series.algorithm.name}"
+        if series.disguised != other.disguised:  # The two kinds never share a rank.
+            continue
         if same_problem and series.budget and other.budget and series.budget != other.budget:
             return f"with a budget of {series.budget:,}"
         if same_problem and same_algorithm:

@@ -10,9 +10,9 @@ from hypothesis.extra.numpy import arrays
 
 from analysis.indicators import quality as indicators
 from analysis.indicators import reference as scores
+from analysis.indicators.compromise import fuzzy_compromise
 from analysis.indicators.limit_gaps import limit_gaps
 from analysis.indicators.quality import (
-    best_compromise,
     hypervolume,
     igd_plus,
     normalise,
@@ -111,10 +111,10 @@ def test_large_fronts_lose_nothing_to_pruning(objectives):
     assert igd_plus(z, reference) == pytest.approx(distances.min(axis=1).mean(), abs=1e-12)
 
 
-def test_the_best_compromise_ignores_points_beyond_the_nadir():
+def test_the_fuzzy_compromise_ignores_points_beyond_the_nadir():
     F = np.array([[0, 10], [2, 4], [7, 1], [10, 0], [100, -1]], float)
-    assert best_compromise(F, [10, 10]) == 1  # memberships 1, 1.4, 1.2, 1
-    assert best_compromise(F, [-5, -5]) == 3  # all compete: 1, 1.53, 1.75, 1.81, 1
+    assert fuzzy_compromise(F, [10, 10]) == 1  # memberships 1, 1.4, 1.2, 1
+    assert fuzzy_compromise(F, [-5, -5]) == 3  # all compete: 1, 1.53, 1.75, 1.81, 1
 
 
 @given(st.lists(fronts(3), min_size=1, max_size=4))

@@ -38,7 +38,7 @@ def test_pick_takes_the_best_compromise_of_all_runs(study):
     F = study.all_designs("ccaa-8x4")[["sll_db", "fnbw_deg"]].to_numpy()
     F = F[[not ((f >= F).all(axis=1) & (f > F).any(axis=1)).any() for f in F]]
     F = F[(study.problem("ccaa-8x4").nadir >= F).all(axis=1)]
-    expected = F[((F.max(axis=0) - F) / np.ptp(F, axis=0)).sum(axis=1).argmax()]
+    expected = F[((F.max(axis=0) - F) / np.ptp(F, axis=0)).min(axis=1).argmax()]
     assert list(suite.pick(study, "ccaa-8x4").attrs["objectives"].values()) == list(expected)
 
 

@@ -27,7 +27,7 @@ COLUMNS = {
     "phase_deg": [-10.5, 20],
     "on_time": [0.25, 1],
 }
-EXPECTED = np.insert(list(COLUMNS.values()), 1, 0, axis=0)
+EXPECTED = np.insert(list(COLUMNS.values()), [1, 4], 0, axis=0)
 HEADER, BODY = CLEAN.split("\n", 1)
 PROBLEM = build("excitation", elements=4)
 X = np.array([[0.5, 0.75, -10.5, 20], [1, 0.25, 0, -170], [0.3, 0.4, 5, 6]])
