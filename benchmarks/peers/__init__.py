@@ -1,0 +1,1 @@
+"""Our algorithms beside other libraries' versions of them."""
