@@ -108,7 +108,8 @@ def _radiating(elements: Elements) -> Elements | None:
 def powers(elements: Elements) -> tuple[float, float]:
     """The power radiated at the carrier and in all, in units of one isotropic element's.
 
-    With Sₘₙ = sinc(2·|rₘ − rₙ|), they are ΣΣ Re(wₘwₙ*)·Sₘₙ times τₘτₙ and times min(τₘ, τₙ).
+    With Sₘₙ = sinc(2·|rₘ − rₙ|), they are ΣΣ Re(wₘwₙ*)·Sₘₙ times τₘτₙ, and times the share of the
+    period for which both elements are on.
     """
     points = np.column_stack([elements.x, elements.y])
     weights = np.column_stack([elements.weights.real, elements.weights.imag])
@@ -119,8 +120,18 @@ def powers(elements: Elements) -> tuple[float, float]:
         part = slice(start, start + rows)
         mutual = (weights[part] @ weights.T) * np.sinc(2 * cdist(points[part], points))
         carrier += np.sum(mutual * np.multiply.outer(on_time[part], on_time))
-        total += np.sum(mutual * np.minimum.outer(on_time[part], on_time))
+        total += np.sum(mutual * _overlaps(elements, part))
     return float(carrier), float(total)
+
+
+def _overlaps(elements: Elements, part: slice) -> Array:
+    """For how long each pulse of a part coincides with each pulse, wrapping round the period."""
+    on_time, own = elements.on_time, elements.on_time[part, None]
+    if not elements.on_start.any():
+        return np.minimum(own, on_time)
+    start = (elements.on_start - elements.on_start[part, None]) % 1
+    end = start + on_time
+    return np.maximum(np.minimum(own, end) - start, 0) + np.clip(end - 1, 0, own)
 
 
 def _check(elements: Elements, harmonics: int) -> None:

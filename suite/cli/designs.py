@@ -28,7 +28,7 @@ def pick(
         str | None, Option("--problem", "-p", help="Needed if the study has several.")
     ] = None,
     where: Annotated[
-        list[str] | None, Option(help="A condition such as 'sbl_db<=-20'; may be repeated.")
+        list[str] | None, Option(help='A condition such as "sbl_db<=-20"; may be repeated.')
     ] = None,
     minimise: Annotated[
         str | None,
@@ -40,6 +40,10 @@ def pick(
     variables: Annotated[
         bool, Option("--variables", help="Print the design vector, which `evaluate` reads.")
     ] = False,
+    rule: Annotated[
+        str,
+        Option(help="The compromise: minimax (the least worst objective) or fuzzy (least sum)."),
+    ] = "minimax",
 ) -> None:
     """Print one design, by default the best compromise, as an element table."""
     import suite
@@ -51,6 +55,7 @@ def pick(
         minimise=minimise,
         algorithm=algorithm,
         variables=variables,
+        rule=rule,
     )
     picked = table.attrs
     values = ", ".join(f"{name} {value:.6g}" for name, value in picked["objectives"].items())

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from analysis.indicators.compromise import best_compromise
+from analysis.indicators.compromise import RULES
 from analysis.indicators.quality import nondominated
 from suite.designs.conditions import satisfying
 from suite.designs.tables import element_table
@@ -25,15 +25,19 @@ def pick(
     minimise: str | None = None,
     algorithm: str | None = None,
     variables: bool = False,
+    rule: str = "minimax",
 ) -> pd.DataFrame:
     """One stored design as an element table, or with `variables` as one row of its variables.
 
     Of the designs that meet `where`, such as "sbl_db<=-20", and that no other of them dominates,
-    it is the best compromise, or the one lowest in the objective `minimise`. The frame's `attrs`
-    hold its `problem`, `algorithm`, `run` and `objectives`.
+    it is the best compromise, or the one lowest in the objective `minimise`. The `rule` of
+    the compromise is "minimax" (the least worst objective) or "fuzzy" (the least sum). The frame's
+    `attrs` hold its `problem`, `algorithm`, `run` and `objectives`.
     """
     from suite.study import load
 
+    if rule not in RULES:
+        raise unknown("rule", rule, RULES)
     if isinstance(study, str | os.PathLike):
         study = load(study)
     if problem is None and len(study.problems) != 1:
@@ -53,7 +57,7 @@ def pick(
     designs = designs[satisfying(designs[objectives], where)]
     designs = designs[nondominated(designs[objectives].to_numpy(float))]
     if minimise is None:
-        row = designs.iloc[best_compromise(designs[objectives].to_numpy(float), info.nadir)]
+        row = designs.iloc[RULES[rule](designs[objectives].to_numpy(float), info.nadir)]
     else:
         row = designs.sort_values([minimise, *(o for o in objectives if o != minimise)]).iloc[0]
 

@@ -18,6 +18,7 @@ _NAMES = {
     "amplitude": ("amplitude", "amplitudes", "amp", "magnitude", "mag", "weight", "weights"),
     "phase_deg": ("phase", "phases"),
     "on_time": ("ontime", "ontimes", "tau", "τ", "duty", "dutycycle", "switchontime"),
+    "on_start": ("onstart", "onstarts", "switchoninstant"),
 }
 # For each column, its units and what turns each into the element table's.
 _UNITS: dict[str, Mapping[str, Callable[..., Array]]] = {
@@ -26,6 +27,7 @@ _UNITS: dict[str, Mapping[str, Callable[..., Array]]] = {
     "phase_deg": dict.fromkeys(("deg", "degree", "degrees", "indegrees"), np.asarray)
     | dict.fromkeys(("rad", "radian", "radians", "inradians"), np.degrees),
     "on_time": {"": np.asarray, "fraction": np.asarray},
+    "on_start": {"": np.asarray, "fraction": np.asarray},
 }
 _SPELLINGS = {
     name + unit: (column, convert)
@@ -38,11 +40,15 @@ _ADVICE = {
     "amplitude": "name it amplitude, or amplitude_db",
     "phase_deg": "name it phase_deg or phase_rad, so that its unit is certain",
     "on_time": "give fractions of the period and name it on_time",
+    "on_start": "give fractions of the period and name it on_start",
 }
 
 
-def read_elements(source: Source) -> Elements:
-    """Columns x, and optionally y, amplitude, phase_deg and on_time."""
+def read_elements(source: Source, *, frequency: str | float | None = None) -> Elements:
+    """Columns x, and optionally y, amplitude, phase_deg, on_time and on_start.
+
+    `frequency`, as "10GHz" or in hertz, is for positions in a unit of length.
+    """
     table = read_table(source, _known, lambda table: any(map(_known, map(key, table.header or []))))
     columns = table.columns(lambda name: _SPELLINGS[name][0] if _known(name) else None)
     names = table.header or []
@@ -93,6 +99,8 @@ def _check_values(table: Table, columns: dict[str, int], values: dict[str, Array
 
     if (on_time := values.get("on_time")) is not None:
         refuse("on_time", (on_time < 0) | (on_time > 1), "an on-time is a fraction, from 0 to 1")
+    if (on_start := values.get("on_start")) is not None:
+        refuse("on_start", abs(on_start) > 1, "a pulse starts at a fraction of the period")
     if (z := values.get("z")) is not None:
         refuse("z", z != z[0], "only linear and planar arrays can be measured, all at one z")
     if (amplitude := values.get("amplitude")) is not None and amplitude.max() <= 0:

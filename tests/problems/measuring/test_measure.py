@@ -1,6 +1,7 @@
 """`measure` against closed forms, brute force and the reference values."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -183,12 +184,22 @@ def test_a_scattered_plane_agrees_with_a_fine_scan_of_the_hemisphere(seed):
     assert powers(elements)[0] == pytest.approx(mean_square, rel=1e-3)
 
 
-def test_total_power_is_the_sum_over_harmonics():
+@pytest.mark.parametrize("on_start", [0, [0.9, 0.2, 0.55, 1, -0.3]])
+def test_total_power_is_the_sum_over_harmonics(on_start):
     rng = np.random.default_rng(0)
-    elements = line(5, 0.3, sine=0.4, on_time=rng.uniform(0.1, 1, 5))
+    elements = line(5, 0.3, sine=0.4, on_time=rng.uniform(0.1, 1, 5), on_start=on_start)
     u, weights = np.polynomial.legendre.leggauss(20)
     total = sum(abs(field(elements, u, harmonic=k)) ** 2 @ weights / 2 for k in range(-999, 1000))
     assert powers(elements)[1] == pytest.approx(total, rel=1e-3)
+
+
+@given(st.lists(st.tuples(st.integers(0, 20), st.integers(0, 20)), min_size=1, max_size=6))
+def test_total_power_is_the_mean_over_the_period(pulses):
+    start, length = np.transpose(pulses)
+    static = line(len(pulses), 0.3, sine=0.4)
+    instants = [replace(static, amplitude=(tick - start) % 20 < length) for tick in range(20)]
+    switched = replace(static, on_time=length / 20, on_start=start / 20)
+    assert powers(switched)[1] == pytest.approx(np.mean([powers(e)[0] for e in instants]))
 
 
 @pytest.mark.parametrize("name", ["tmla-16", "tmla-64", "sideband-taylor", "ccaa-4x7", "ccra-3"])

@@ -34,12 +34,14 @@ def test_measure_gives_back_the_objectives_of_a_picked_design(study, problem, mi
     assert {name: measured[name] for name in picked} == pytest.approx(picked, abs=0.01)
 
 
-def test_pick_takes_the_best_compromise_of_all_runs(study):
+@pytest.mark.parametrize(("rule", "combined"), [({}, np.min), ({"rule": "fuzzy"}, np.sum)])
+def test_pick_takes_the_best_compromise_of_all_runs(study, rule, combined):
     F = study.all_designs("ccaa-8x4")[["sll_db", "fnbw_deg"]].to_numpy()
     F = F[[not ((f >= F).all(axis=1) & (f > F).any(axis=1)).any() for f in F]]
     F = F[(study.problem("ccaa-8x4").nadir >= F).all(axis=1)]
-    expected = F[((F.max(axis=0) - F) / np.ptp(F, axis=0)).min(axis=1).argmax()]
-    assert list(suite.pick(study, "ccaa-8x4").attrs["objectives"].values()) == list(expected)
+    expected = F[combined((F.max(axis=0) - F) / np.ptp(F, axis=0), axis=1).argmax()]
+    picked = suite.pick(study, "ccaa-8x4", **rule)
+    assert list(picked.attrs["objectives"].values()) == list(expected)
 
 
 def test_pick_under_conditions(study):
@@ -62,6 +64,7 @@ def test_pick_under_conditions(study):
         (["-p", "tmla-16", "--where", "sbl<=-20"], "did you mean sbl_db"),
         (["-p", "tmla-16", "--where", "sbl_db=-20"], "cannot read the condition"),
         (["-p", "tmla-16", "--minimise", "gain"], "unknown objective"),
+        (["-p", "tmla-16", "--rule", "fuzy"], "did you mean fuzzy"),
         (["-p", "tmla-16", "-a", "gde"], "did you mean gde3"),
     ],
 )
