@@ -24,6 +24,7 @@ MutationIndex = Annotated[float, Interval(ge=0, le=1000), "distribution index of
 
 Acceleration = Annotated[float, Interval(ge=0, le=4), "pull of a remembered position"]
 Inertia = Annotated[float, Interval(ge=0, le=1), "share of its velocity that a particle keeps"]
+TopSpeed = Annotated[float, Interval(gt=0, le=1), "top speed as a share of the range"]
 Damping = Annotated[float, Interval(ge=0, le=1), "factor on the inertia after each iteration"]
 Divisions = Annotated[int, Interval(ge=1, le=1000), "grid cells along each objective"]
 Turbulence = Annotated[

@@ -22,14 +22,14 @@ def _ranks_by_pairs(Y: Array, order: Indices) -> Indices:
     """A point lies one front behind the last of those that dominate it."""
     for k in range(1, len(Y)):  # Settle ties, so that all of those come before it.
         place = k
-        while place and _precedes(Y, order[place], order[place - 1]):
+        while place and precedes(Y, order[place], order[place - 1]):
             order[place], order[place - 1] = order[place - 1], order[place]
             place -= 1
     rank, behind = np.empty(len(Y), np.intp), np.empty(len(Y), np.intp)
     second, third = np.empty(len(Y)), np.empty(len(Y))
     for k, point in enumerate(order):
         second[k], third[k] = Y[point, Y.shape[1] // 2], Y[point, -1]
-        if k and not _precedes(Y, order[k - 1], point):
+        if k and not precedes(Y, order[k - 1], point):
             front = rank[order[k - 1]]  # A duplicate.
         else:
             front = 0
@@ -40,7 +40,7 @@ def _ranks_by_pairs(Y: Array, order: Indices) -> Indices:
 
 
 @kernel
-def _precedes(Y: Array, i: int, k: int) -> bool:
+def precedes(Y: Array, i: int, k: int) -> bool:
     """Whether row i comes strictly before row k in lexicographic order."""
     for j in range(Y.shape[1]):
         if Y[i, j] != Y[k, j]:

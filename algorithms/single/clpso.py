@@ -26,7 +26,7 @@ def solve(
     c: settings.Acceleration = 1.494,
     inertia_start: settings.Inertia = 0.9,
     inertia_end: settings.Inertia = 0.2,
-    v_max: Annotated[float, Interval(gt=0, le=1), "top speed as a share of the range"] = 0.9,
+    v_max: settings.TopSpeed = 0.9,
     learning_first: Chance = 0.05,
     learning_last: Chance = 0.5,
     refreshing_gap: Annotated[

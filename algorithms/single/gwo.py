@@ -1,0 +1,63 @@
+"""The grey wolf optimiser."""
+
+import numpy as np
+
+from algorithms import settings
+from algorithms.interface import Array, Problem
+from algorithms.operators.box import bounds_of, clip, sample
+from algorithms.operators.compiled import leaf_kernel
+from algorithms.operators.scalarising import check_weights, cost_vector
+from algorithms.operators.stream import Stream, new_stream, uniform
+
+check = check_weights
+
+
+def solve(
+    problem: Problem,
+    rng: np.random.Generator,
+    *,
+    size: settings.Size = 30,
+    weights: settings.Weights = None,
+) -> None:
+    """Grey wolf optimiser, on a weighted sum of the objectives.
+
+    Each wolf moves to the mean of three random points, one around each of the leaders α, β and δ.
+    Their spread shrinks to nothing over the run. It also grows with a leader's distance from 0,
+    so the search is finest near the origin: that bias is part of the published method.
+
+    Source: Mirjalili, Mirjalili and Lewis, Advances in Engineering Software 69, 2014.
+    """
+    bounds, stream, to_cost = bounds_of(problem), new_stream(rng), cost_vector(problem, weights)
+    X = sample(problem, rng, size)
+    leaders, leader_cost = X[:3].copy(), np.full(3, np.inf)
+    for spent in range(0, problem.budget, size):
+        promote(leaders, leader_cost, X, problem.evaluate(X) @ to_cost)
+        hunt(X, leaders, 2 - 2 * spent / problem.budget, bounds, stream)
+
+
+@leaf_kernel
+def promote(leaders: Array, leader_cost: Array, X: Array, cost: Array) -> None:
+    """Each wolf replaces the first leader that it beats, unless it ties with one before.
+
+    As in the authors' code, a beaten leader is forgotten, and does not move down a place.
+    """
+    for i in range(len(X)):
+        k = 0
+        while k < len(leaders) and cost[i] > leader_cost[k]:
+            k += 1
+        if k < len(leaders) and cost[i] < leader_cost[k]:
+            leader_cost[k] = cost[i]
+            for j in range(X.shape[1]):
+                leaders[k, j] = X[i, j]
+
+
+@leaf_kernel
+def hunt(X: Array, leaders: Array, a: float, bounds: Array, stream: Stream) -> None:
+    """Move each variable to the mean over the leaders of leader − A·|C·leader − x|."""
+    for i in range(X.shape[0]):
+        for j in range(X.shape[1]):
+            total = 0.0
+            for k in range(3):
+                A, C = a * (2 * uniform(stream) - 1), 2 * uniform(stream)
+                total += leaders[k, j] - A * abs(C * leaders[k, j] - X[i, j])
+            X[i, j] = clip(total / 3, bounds[0, j], bounds[1, j])
