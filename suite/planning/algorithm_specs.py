@@ -3,16 +3,18 @@
 import fnmatch
 import inspect
 import json
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import metadata
 from typing import Any
 
+from algorithms.adapters.mealpy_optimizer import from_mealpy, is_mealpy
 from algorithms.interface import Solver
 from algorithms.registry import ALGORITHMS
 from suite.errors import InputError, unknown
-from suite.planning import parameters
+from suite.planning import parameters, script_specs
 from suite.storage.records import AlgorithmInfo, digest
 from suite.usercode import loading
 from suite.usercode.origin import import_failure
@@ -20,7 +22,7 @@ from suite.usercode.origin import import_failure
 PLUGIN_GROUP = "arraybench.algorithms"
 
 #: A name with settings, a function, or either with a label: `"label=name"` or `(label, either)`.
-AlgorithmSpec = str | Solver | tuple[str, str | Solver]
+AlgorithmSpec = str | os.PathLike[str] | Solver | tuple[str, str | os.PathLike[str] | Solver]
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,22 @@ def resolve(spec: AlgorithmSpec) -> ResolvedAlgorithm:
     if isinstance(spec, tuple) and len(spec) == 2 and isinstance(spec[0], str):
         label, found = checked_label(spec[0]), resolve(spec[1])
         return replace(found, info=replace(found.info, name=label), spec=f"{label}={found.spec}")
+    if isinstance(spec, os.PathLike):
+        return _named(os.fspath(spec), {})
+    if is_mealpy(spec):
+        return _from_function(from_mealpy(spec))
     if callable(spec):
         return _from_function(spec)
     if not isinstance(spec, str):
         raise InputError(f"an algorithm is a name or a function solve(problem, rng), not {spec!r}")
-    name, values = parameters.parse(spec)
+    return _named(*parameters.parse(spec))
+
+
+def _named(name: str, values: Mapping[str, object]) -> ResolvedAlgorithm:
     if name in ALGORITHMS:
         return _built_in(name, values)
+    if path := script_specs.m_file(name):
+        return _script(script_specs.from_m_file(path, values), path.name, name, values)
     if loading.is_reference(name):
         return _users(loading.from_reference(name), loading.short_reference(name), name, values)
     if name in plugins():
@@ -118,22 +129,54 @@ def _from_function(solve: Solver) -> ResolvedAlgorithm:
 def _users(
     code: loading.UserObject, name: str, reference: str, values: Mapping[str, object]
 ) -> ResolvedAlgorithm:
+    if is_mealpy(code.value):
+        code = replace(code, value=from_mealpy(code.value), load=partial(_mealpy, code.load))
     solve = code.value
     if inspect.isgeneratorfunction(solve) or inspect.iscoroutinefunction(solve):
         raise InputError(f"{name} must be a plain function, without yield or async")
+    if script_specs.is_script(solve, values):
+        return _script(script_specs.from_python(code, name, values), name, reference, values)
     try:
         inspect.signature(solve).bind_partial("problem", "rng")
     except (TypeError, ValueError):
-        raise InputError(f"{name} must be a function that takes (problem, rng)") from None
+        raise InputError(
+            f"{name} must be a function that takes (problem, rng), "
+            "or arguments such as (objf, lb, ub, dim, N, Max_iter)"
+        ) from None
     settings = parameters.validated(name, solve, values, skip=2)
+    adapted = getattr(solve, "func", solve)  # An adapter's function says what it needs.
+    marks = vars(adapted) if inspect.isfunction(adapted) else {}
+    if check := marks.get("check_settings"):
+        try:
+            check(settings)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{name}: {error}") from None
     info = AlgorithmInfo(
         name=parameters.spec_text(name, settings),
         version=code.version,
         settings=_as_json(settings),
         implementation="user",
+        clips=marks.get("clips", False),
     )
     spec = parameters.spec_text(reference, settings)
     return ResolvedAlgorithm(info, partial(_with, code.load, settings), spec, settings)
+
+
+def _script(
+    script: script_specs.Script, name: str, reference: str, values: Mapping[str, object]
+) -> ResolvedAlgorithm:
+    info = AlgorithmInfo(
+        name=checked_label(parameters.spec_text(name, script.shown)),
+        version=script.version,
+        settings=_as_json(script.settings),
+        implementation=script.implementation,
+        clips=True,
+    )
+    return ResolvedAlgorithm(info, script.load, parameters.spec_text(reference, values), values)
+
+
+def _mealpy(load: Callable[[], object]) -> Solver:
+    return from_mealpy(load())
 
 
 def _with(load: Callable[[], Solver], settings: Mapping[str, Any]) -> Solver:

@@ -6,6 +6,7 @@ from typing import Any
 
 from suite.errors import InputError, unknown
 
+_FILES = (".py", ".m", ".toml")
 _TEXT, _WHOLE, _SWITCH = ((str,), "text"), ((int,), "a whole number"), ((bool,), "true or false")
 _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "problems": ((list,), "a list of names"),
@@ -27,7 +28,7 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
 
 
 def read_config(path: Path) -> dict[str, Any]:
-    """Source files are looked for beside `path` first; `out` is as on the command line."""
+    """Code and mask files are looked for beside `path` first; `out` is as on the command line."""
     try:
         options = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except UnicodeDecodeError:
@@ -49,7 +50,9 @@ def read_config(path: Path) -> dict[str, Any]:
 def _beside(config: Path, spec: str) -> str:
     head, bracket, settings = spec.partition("[")
     label, equals, reference = head.rpartition("=")
-    file, colon, attribute = reference.rpartition(":")
-    if not file.endswith(".py") or not (config.parent / file).is_file():
+    file, colon, attribute = reference.strip().rpartition(":")
+    if attribute.endswith(_FILES):  # Any colon is that of a drive.
+        file, colon, attribute = reference.strip(), "", ""
+    if not file.endswith(_FILES) or not (config.parent / file).is_file():
         return spec
     return f"{label}{equals}{config.parent / file}{colon}{attribute}{bracket}{settings}"

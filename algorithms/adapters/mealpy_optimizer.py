@@ -1,0 +1,93 @@
+"""A mealpy optimizer as an algorithm."""
+
+import copy
+import inspect
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from algorithms.adapters.schedule import Cost, PerIteration, measured_per_iteration, spend_budget
+from algorithms.adapters.seeding import draw_seed, seeded_globals
+from algorithms.interface import Problem, Solver
+
+_MOST_EPOCHS = 100_000  # Its constructors refuse more.
+
+
+def from_mealpy(
+    optimizer: Any, *, weights: Sequence[float] | None = None, **options: object
+) -> Solver:
+    """An algorithm that runs a fresh copy of a mealpy optimizer, and again if it stops early.
+
+    `optimizer` is an instance, or a class with `options` for its constructor, such as
+    `from_mealpy(GWO.OriginalGWO, pop_size=30)`. Those options are also the algorithm's settings.
+
+    It minimises the weighted mean of the normalised objectives, and is seeded from the run's
+    generator. Its `epoch` is set so that its schedule ends with the budget: the evaluations of an
+    epoch are counted in a short rehearsal on another function, unless `per_iteration` gives them.
+    Designs outside the bounds are clipped, unless the study says `bounds="error"`.
+    """
+    if not is_mealpy(optimizer):
+        raise ValueError(
+            f"from_mealpy takes an optimizer of mealpy, such as GWO.OriginalGWO, not {optimizer!r}"
+        )
+    name = type(_built(optimizer, options, _MOST_EPOCHS)).__name__
+
+    def solve(
+        problem: Problem,
+        rng: np.random.Generator,
+        *,
+        weights: Sequence[float] | None = weights,
+        per_iteration: PerIteration = "measure",
+        **settings: object,
+    ) -> None:
+        from mealpy import FloatVar
+
+        def start(cost: Cost, epochs: int) -> None:
+            posed = {
+                "obj_func": lambda x: cost(np.asarray(x)),
+                "bounds": FloatVar(lb=problem.lower.copy(), ub=problem.upper.copy()),
+                "minmax": "min",
+                "log_to": None,
+            }
+            with seeded_globals(draw_seed(rng)):
+                _built(optimizer, options | settings, epochs).solve(posed, seed=draw_seed(rng))
+
+        if isinstance(per_iteration, str):
+            per_iteration = measured_per_iteration(problem, lambda p, n: start(Cost(p, None), n))
+        each = per_iteration or _built(optimizer, options | settings, _MOST_EPOCHS).pop_size
+        cost = Cost(problem, weights)
+        spend_budget(name, lambda epochs, _: start(cost, epochs), cost, problem.budget, each)
+
+    def check(settings: Mapping[str, object]) -> None:
+        theirs = {k: v for k, v in settings.items() if k not in ("weights", "per_iteration")}
+        _built(optimizer, options | theirs, _MOST_EPOCHS)
+
+    solve.__name__ = f"mealpy-{name}".lower()
+    vars(solve).update(clips=True, check_settings=check)
+    return solve
+
+
+def is_mealpy(value: object) -> bool:
+    """Whether this is an optimizer of mealpy, or a class of them. Does not import mealpy."""
+    kind = value if isinstance(value, type) else type(value)
+    return any(base.__module__ == "mealpy.optimizer" for base in kind.__mro__)
+
+
+def _built(optimizer: Any, options: Mapping[str, object], epochs: int) -> Any:
+    kind = optimizer if isinstance(optimizer, type) else type(optimizer)
+    # Its constructors accept any keyword, so a mistyped one would go unnoticed.
+    known = [
+        name
+        for name, parameter in inspect.signature(kind).parameters.items()
+        if name != "epoch" and parameter.kind is not parameter.VAR_KEYWORD
+    ]
+    if "epoch" in options:
+        raise ValueError("epoch follows from the budget: leave it out")
+    if unknown := sorted(options.keys() - known):
+        raise ValueError(f"{kind.__name__} has no {unknown[0]}: choose from {', '.join(known)}")
+    if optimizer is not kind and options:
+        raise ValueError(f"to set {', '.join(options)}, give from_mealpy the class {kind.__name__}")
+    built = kind(**options) if optimizer is kind else copy.deepcopy(optimizer)
+    built.epoch = epochs
+    return built

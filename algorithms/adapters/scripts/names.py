@@ -1,0 +1,96 @@
+"""What a script means by each of its arguments, judged by their names."""
+
+import re
+from collections.abc import Collection, Sequence
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    """What the harness can give to an argument."""
+
+    OBJECTIVE = "objective"
+    LOWER = "lower"
+    UPPER = "upper"
+    BOUNDS = "bounds"
+    DIMENSION = "dimension"
+    POPULATION = "population"
+    ITERATIONS = "iterations"
+    EVALUATIONS = "evaluations"
+    OBJECTIVES = "objectives"
+    START = "start"
+    SEED = "seed"
+    RNG = "rng"
+
+
+_FUNCTION = "(f|fn|fcn|fun|func|function)"
+_GOAL = "(obj|objective|cost|fit|fitness|loss|target|eval|benchmark|test)"
+_EDGE = "(b|bnds?|bounds?|boundary|lim|limits?)"
+_VARIABLE = "(x|var|vr|pos|range|bounds?)"
+_COUNT = "(n|no|num|number|nb)(of)?"
+_MOST = f"(max|maximum|total)?({_COUNT})?"
+_AFTER = "(max|no|num|number|count|total|limit)?"
+_MEMBERS = (
+    "(pop|population|swarm|colony|(search)?agents?|particles?|individuals?|solutions?|wolves"
+    "|whales|hawks|bats|bees|ants|moths|salps|fireflies|nests|universes|birds)"
+)
+
+#: Names that leave no doubt, in lower case, without underscores or a final 1.
+_PLAIN = {
+    Role.OBJECTIVE: f"{_GOAL}{_FUNCTION}(handle)?|{_FUNCTION}({_GOAL}|handle)|objective|fhd"
+    "|fun|func|function|fcn|fn",
+    Role.LOWER: f"(l|lo|low|lower|min){_EDGE}|lower|low|lo|xl|{_VARIABLE}min|min{_VARIABLE}"
+    "|minvalues?",
+    Role.UPPER: f"(u|up|hi|high|upper|max){_EDGE}|upper|high|hi|up|xu|{_VARIABLE}max|max{_VARIABLE}"
+    "|maxvalues?",
+    Role.BOUNDS: "(var|x|search)?(bounds?|bnds|boundaries|limits|ranges?)|searchspace",
+    Role.DIMENSION: f"({_COUNT}|problem)?(dims?|dimensions?)(size)?|dimensionality|problemsize|nd"
+    f"|{_COUNT}(vars?|variables|params|parameters)|(vars?|variables?)(no|num)",
+    Role.POPULATION: f"({_COUNT})?{_MEMBERS}(size|no|num|number|count)?|np|ps|psize|sizepop",
+    Role.ITERATIONS: f"{_MOST}(it|ite|itr|iters?|iterations?|gens?|generations?|epochs?|cycles?)"
+    f"{_AFTER}|max[tg]|[tg]max|maxsteps",
+    Role.EVALUATIONS: f"{_MOST}(fes?|nfes?|nfev|fev|ffes?|(f|fun|func|function)?eval(uation)?s?)"
+    f"{_AFTER}|budget|maxfun|maxcalls",
+    Role.OBJECTIVES: f"{_COUNT}(objs?|objectives)|obj(no|num)",
+    Role.START: "x0|xinit|xstart|initialguess",
+    Role.SEED: "(random|rand|rng)?seed|randomstate",
+    Role.RNG: "rng",
+}
+#: Names that may mean something else, and count only for a role that is still open. In this order.
+_DOUBTFUL = (
+    (Role.OBJECTIVE, "f|obj|cost|fitness|fit|loss|evaluate|problem"),
+    (Role.LOWER, "l|min|down"),
+    (Role.UPPER, "u|max"),
+    (Role.DIMENSION, "d"),
+    (Role.POPULATION, "n|size"),
+    (Role.DIMENSION, "n"),
+    (Role.ITERATIONS, "t|g|gm|m|steps"),
+)
+
+
+def plain_role(name: str) -> Role | None:
+    """The role that this name has wherever it stands.
+
+    >>> [str(plain_role(name)) for name in ("SearchAgents_no", "MaxIt", "VarMin", "N")]
+    ['population', 'iterations', 'lower', 'None']
+    """
+    return next((r for r, form in _PLAIN.items() if re.fullmatch(form, _bare(name))), None)
+
+
+def roles_of(names: Sequence[str], taken: Collection[Role] = ()) -> dict[str, Role]:
+    """The role of each recognised argument. None is given twice, nor one that is `taken`."""
+    holders: dict[Role, str | None] = dict.fromkeys(taken)
+    for name in names:
+        if role := plain_role(name):
+            holders.setdefault(role, name)
+    for role, form in _DOUBTFUL:
+        free = [n for n in names if n not in holders.values() and re.fullmatch(form, _bare(n))]
+        # Beside a count of evaluations, T is as likely a temperature, and M a memory.
+        if free and not (role is Role.ITERATIONS and Role.EVALUATIONS in holders):
+            # Of f and F the small one is the objective; of n and N the capital is the population.
+            pick = max if role is Role.OBJECTIVE else min
+            holders.setdefault(role, pick(free, key=str.islower))
+    return {name: role for role, name in holders.items() if name}
+
+
+def _bare(name: str) -> str:
+    return name.lower().replace("_", "").removesuffix("1")
