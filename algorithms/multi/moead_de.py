@@ -110,7 +110,7 @@ def breed(
             start, end = (own, clip(value, low, high)) if reset_near else (low, high)
             value = clip(start + uniform(stream) * (end - start), low, high)
         child[j] = value
-    mutate(child[None], bounds, mutation_rate, mutation_eta, stream)
+    mutate(child[None, :], bounds, mutation_rate, mutation_eta, stream)
 
 
 @leaf_kernel

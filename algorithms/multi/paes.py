@@ -8,7 +8,7 @@ from annotated_types import Interval
 from algorithms import settings
 from algorithms.interface import Array, Problem
 from algorithms.operators.box import bounds_of, sample
-from algorithms.operators.compiled import leaf_kernel
+from algorithms.operators.compiled import kernel, leaf_kernel
 from algorithms.operators.genetic import mutate
 from algorithms.operators.grid import cells, most_crowded, occupancy, population_of
 from algorithms.operators.pareto import no_worse
@@ -60,7 +60,7 @@ def make_mutant(
     """Set `mutant` to `current` with at least one variable mutated."""
     for j in range(len(current)):
         mutant[j] = current[j]
-    while mutate(mutant[None], bounds, rate, eta, stream) == 0:
+    while mutate(mutant[None, :], bounds, rate, eta, stream) == 0:
         pass
 
 
@@ -93,7 +93,7 @@ def _drop_dominated(Y: Array, end: int) -> int:
     return end
 
 
-@leaf_kernel
+@kernel
 def _grid_test(Y: Array, end: int, divisions: int, stream: Stream) -> tuple[bool, int]:
     """Archive the mutant if there is room or a fuller cell; say if it is the less crowded."""
     labels = cells(Y[:end], divisions)
