@@ -16,7 +16,7 @@ def compare(
             "--problem",
             "-p",
             metavar="PROBLEM",
-            help="tmla-16, 'tmla-*', 'tmla[elements=48]' or my.py:problem. May be repeated.",
+            help='tmla-16, "tmla-*", "tmla[elements=48]" or my.py:problem. May be repeated.',
         ),
     ] = None,
     algorithms: Annotated[
@@ -25,7 +25,7 @@ def compare(
             "--algorithm",
             "-a",
             metavar="ALGORITHM",
-            help="gde3, 'gde3[F=0.4]', my.py:solve or package.module:solve, each with LABEL= in "
+            help='gde3, "gde3[F=0.4]", my.py:solve or package.module:solve, each with LABEL= in '
             "front if you like. May be repeated.",
         ),
     ] = None,

@@ -30,7 +30,7 @@ def satisfying(objectives: pd.DataFrame, where: str | Iterable[str]) -> pd.Serie
         if match is None or (bound := number(match[3])) is None:
             raise InputError(
                 f"cannot read the condition {condition.strip()!r}: "
-                f"write it like '{objectives.columns[-1]}<=-20', with <, <=, > or >="
+                f'write it like "{objectives.columns[-1]}<=-20", with <, <=, > or >='
             )
         if match[1] not in objectives:
             raise unknown("objective", match[1], objectives.columns)
