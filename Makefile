@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint regress benchmark
+.PHONY: demo test lint regress benchmark lowest
 
 demo: $(VENV)/installed
 	$(BIN)/python -m suite compare
@@ -23,6 +23,15 @@ regress: $(VENV)/installed
 
 benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m pytest benchmarks/test_speed.py
+
+# The demo on the oldest versions that pyproject.toml allows, in an environment that is thrown away.
+lowest:
+	work=$$(mktemp -d) && trap 'rm -rf "$$work"' EXIT && \
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > "$$work/lowest.txt" && \
+	$(PYTHON) -m venv "$$work/venv" && \
+	"$$work/venv/bin/python" -m pip install --quiet --no-compile --requirement "$$work/lowest.txt" && \
+	NUMBA_CACHE_DIR="$$work/kernels" "$$work/venv/bin/python" -m suite compare --out "$$work/results" && \
+	test -s "$$work/results/report.html"
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
