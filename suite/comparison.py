@@ -18,6 +18,7 @@ from suite.storage.records import Record
 from suite.storage.runfile import DamagedFile
 from suite.storage.store import Request, Store
 from suite.study import Study, load
+from suite.usercode import outside
 
 
 def compare(
@@ -109,15 +110,17 @@ def _request(plan: Plan, tasks: Sequence[Task], baseline: bool, control: str | N
         command=plan.command(*options),
         control=control,
         baseline=[problem.info.name for problem in plan.problems] if baseline else [],
+        disguised=plan.disguise,
     )
 
 
 def _is_done(store: Store, task: Task) -> bool:
     try:
-        return store.is_done(task.series, task.run)
+        record = store.finished(task.series, task.run)
     except DamagedFile as error:
         console.warn(f"{error}. It is computed again.")
         return False
+    return record is not None and not outside.edited(record.files)
 
 
 def _summary(plan: Plan, planned: int, lacking: int) -> str:

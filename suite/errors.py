@@ -1,6 +1,7 @@
 """The one error that is the user's to fix, and how a mistyped name is answered."""
 
 import difflib
+import platform
 from collections.abc import Iterable
 
 
@@ -16,3 +17,13 @@ def unknown(kind: str, name: str, valid: Iterable[str]) -> InputError:
     else:
         hint = f"choose from {', '.join(names)}" if names else "there is none"
     return InputError(f"unknown {kind} {name!r}: {hint}")
+
+
+class OtherVersion(RuntimeError):
+    """A worker's code is not the code that the study asked for."""
+
+    def __init__(self, name: str, asked: str, found: str) -> None:
+        super().__init__(
+            f"the study asks for version {asked} of {name}, but the worker on {platform.node()} "
+            f"has version {found}: give every worker the same code, and run the command again"
+        )

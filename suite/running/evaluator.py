@@ -1,10 +1,12 @@
 """The problem as an algorithm gets it: every evaluation checked, counted and archived."""
 
+import os
 import threading
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from time import perf_counter
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +23,14 @@ _BUFFER_VALUES = 1 << 20
 #: A variable this near its bounds, as a share of their size, is outside by rounding alone.
 _ROUNDING = 1e-10
 _NDARRAY, _FLOAT = np.ndarray, np.dtype(np.float64)
+PASS_A_BATCH = (
+    "problem.evaluate cannot be used in another process, where nothing would be counted: "
+    "pass it a batch instead, one design in each row. --jobs spreads whole runs over the cores"
+)
+
+
+class InAnotherProcess(TypeError):
+    """A copy of the evaluator was called in a forked process."""
 
 
 @dataclass(frozen=True, eq=False, slots=True, kw_only=True)
@@ -45,6 +55,7 @@ class Evaluator:
     call only notes the bytes of its designs and objectives. The archive gets them in bulk.
 
     With `clips`, a design outside the bounds is moved onto them, and counted in `clipped`.
+    `on_raise` is told of all that `evaluate` raises, since the algorithm may swallow it.
     """
 
     def __init__(
@@ -67,11 +78,13 @@ class Evaluator:
         self._X: list[bytes] = []
         self._F: list[bytes] = []
         self._flush_at = min(self._capacity, budget)
-        self._lock = threading.Lock()
+        self._lock: Any = threading.Lock()
         self.evaluations = self.clipped = 0
         self.archive = Archive(problem, budget)
         self.overhead = Stopwatch()
         self.objective_wall_seconds = 0.0
+        self.on_raise: Callable[[BaseException], None] = lambda error: None
+        _alive.add(self)
 
     def view(self) -> BudgetedProblem:
         problem = self._problem
@@ -102,6 +115,9 @@ class Evaluator:
             X = np.asarray(X)
             F = self._evaluate_batch(X)
             return F[0] if X.ndim == 1 else F
+        except BaseException as error:
+            self.on_raise(error)
+            raise
         finally:
             self._lock.release()
 
@@ -163,10 +179,29 @@ class Evaluator:
         return self
 
     def __reduce__(self) -> NoReturn:
-        raise TypeError(
-            "problem.evaluate cannot be sent to another process, where nothing would be counted: "
-            "pass it a batch instead"
-        )
+        raise TypeError(PASS_A_BATCH)
+
+
+class _Barred:
+    """Takes the place of the lock in a forked process, so that no call has to ask where it is."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+
+    def acquire(self) -> NoReturn:
+        error = InAnotherProcess(PASS_A_BATCH)
+        self._evaluator.on_raise(error)
+        raise error
+
+
+def _bar_all() -> None:
+    for evaluator in _alive:
+        evaluator._lock = _Barred(evaluator)
+
+
+_alive: weakref.WeakSet[Evaluator] = weakref.WeakSet()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_bar_all)
 
 
 @strict_leaf_kernel

@@ -1,18 +1,26 @@
 """Runs on this machine, each in a process that can crash or hang without harming the others."""
 
 import contextlib
+import math
+import multiprocessing
 import os
 import queue
 import re
 import threading
+import time
 from collections.abc import Generator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, wait
+from typing import Any
 
 import loky
 
 from suite.running import process
 from suite.running.run import execute, warm_up
 from suite.running.task import Outcome, Task
+from suite.usercode import outside
+
+#: No wait is longer, since on Windows Ctrl-C cannot interrupt one.
+POLL_SECONDS = 0.1
 
 
 class Worker:
@@ -21,6 +29,7 @@ class Worker:
     def __init__(self, *, announces: bool = True) -> None:
         self._setup = os.getpid(), announces
         self._executor: loky.ProcessPoolExecutor | None = None
+        self._early_reports: Any = None
         self._lock = threading.Lock()
         self._closed = False
 
@@ -43,20 +52,43 @@ class Worker:
         self._kill()
 
     def _attempt(self, task: Task, timeout: float | None) -> Outcome:
-        self._submit(warm_up, task).result()
-        try:
-            return self._submit(execute, task).result(timeout)
-        except TimeoutError:
+        while not self._submit(_prepare, task).result():
             self._kill()
-            return task.failed(f"Timed out: still running after the timeout of {timeout:g} s.")
+        future = self._submit(execute, task)
+        deadline = time.monotonic() + (timeout or math.inf)
+        while True:
+            done = wait([future], min(POLL_SECONDS, deadline - time.monotonic())).done
+            if report := self._early_report():
+                return self._cut_short(task, *report)
+            if done:
+                return future.result()
+            if time.monotonic() >= deadline:
+                self._kill()
+                return task.failed(f"Timed out: still running after the timeout of {timeout:g} s.")
+
+    def _early_report(self) -> Any:
+        with contextlib.suppress(EOFError, OSError):  # The worker has been closed meanwhile.
+            return self._early_reports.poll() and self._early_reports.recv()
+
+    def _cut_short(self, task: Task, key: object, result: Any) -> Outcome:
+        """The outcome of a run that is over but does not return."""
+        self._kill()
+        if key != task.key:
+            raise loky.BrokenProcessPool("a process of an earlier run was still at work")
+        return task.failed(*result) if isinstance(result[0], str) else result
 
     def _submit(self, function: object, task: Task) -> loky.Future:
         with self._lock:
             if self._closed:
                 raise CancelledError
-            self._executor = self._executor or loky.ProcessPoolExecutor(
-                1, initializer=process.initialise, initargs=self._setup, env=process.ENVIRONMENT
-            )
+            if not self._executor:
+                self._early_reports, line = multiprocessing.Pipe(duplex=False)
+                self._executor = loky.ProcessPoolExecutor(
+                    1,
+                    initializer=process.initialise,
+                    initargs=(*self._setup, line),
+                    env=process.ENVIRONMENT,
+                )
             return self._executor.submit(function, task)
 
     def _kill(self) -> None:
@@ -92,13 +124,27 @@ def run_locally(
         for worker in workers:
             threading.Thread(target=serve, args=(worker,), daemon=True).start()
         for _ in tasks:
-            outcome = finished.get()
+            outcome = _next(finished)
             if isinstance(outcome, BaseException):
                 raise outcome
             yield outcome
     finally:
         for worker in workers:
             worker.close()
+
+
+def _next(finished: queue.Queue[Outcome | BaseException]) -> Outcome | BaseException:
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return finished.get(timeout=POLL_SECONDS)
+
+
+def _prepare(task: Task) -> bool:
+    """In the worker: get ready, unless a module that it has imported was edited since."""
+    if outside.edited():
+        return False
+    warm_up(task)
+    return True
 
 
 def _cause_of_death(error: Exception) -> str:

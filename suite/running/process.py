@@ -1,11 +1,12 @@
 """Setting up a worker process. Light to import, so that it takes effect at once."""
 
-import ctypes
 import os
 import signal
 import sys
-import threading
 import time
+from multiprocessing.connection import Connection
+
+from suite.running import lifetime
 
 #: One thread for each numerical library, and the same order of every set in every worker.
 ENVIRONMENT = {
@@ -15,26 +16,38 @@ ENVIRONMENT = {
     "VECLIB_MAXIMUM_THREADS": "1",
     "NUMBA_NUM_THREADS": "1",
     "PYTHONHASHSEED": "0",
+    "MPLBACKEND": "agg",  # Many scripts end by showing a plot, which would wait for a click.
 }
-_PR_SET_PDEATHSIG = 1
+#: The worker's process id, and its line to the parent.
+_line: tuple[int, Connection] | None = None
 
 
-def initialise(parent: int, announces: bool) -> None:
+def initialise(parent: int, announces: bool, line: Connection) -> None:
     """Leave Ctrl-C to the parent, die with it, and keep standard output for its results."""
+    global _line
+    _line = os.getpid(), line
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
-    if sys.platform == "linux":  # Works even while compiled code keeps the thread below waiting.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if os.name == "posix":
-        threading.Thread(target=_exit_without, args=(parent,), daemon=True).start()
-    if announces:
-        from suite.running.compiling import announce_compiling
+    lifetime.die_with(parent)
+    lifetime.take_descendants_along()
 
+    from suite.running.compiling import announce_compiling
+    from suite.usercode import outside, sources
+
+    outside.note_loads()
+    sources.share_with_pools()
+    if announces:
         announce_compiling("the kernels of these runs")
 
 
-def _exit_without(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(1)
-    os._exit(1)
+def report_early(run: object, result: object) -> None:
+    """Send the result of a run that will not return. The parent then kills the worker.
+
+    The worker waits for that. A process that it forked goes on, as does one that is no worker.
+    """
+    if _line:
+        worker, line = _line
+        line.send((run, result))
+        while os.getpid() == worker:
+            time.sleep(60)

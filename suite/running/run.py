@@ -1,6 +1,8 @@
 """One run, from its seed to its record, in the calling process."""
 
 import contextlib
+import pickle
+import sys
 import traceback
 from dataclasses import replace
 from pathlib import Path
@@ -10,14 +12,21 @@ import numpy as np
 from algorithms.adapters.seeding import seeded_globals
 from algorithms.interface import BudgetExhausted, Solver
 from problems.problem import Problem
+from suite.errors import OtherVersion
+from suite.installation import ROOT
+from suite.running import process
 from suite.running.archive import STORED_DESIGNS, Archive, representatives
-from suite.running.clocks import Stopwatch, timing_numba
+from suite.running.clocks import timing_numba
 from suite.running.disguise import Disguise
-from suite.running.evaluator import Evaluator
+from suite.running.evaluator import PASS_A_BATCH, Evaluator, InAnotherProcess
 from suite.running.task import Outcome, Task
+from suite.running.versions import check_algorithm, check_problem
+from suite.running.watch import Watch
 from suite.storage.provenance import provenance
 from suite.storage.records import Front, Record, Series
+from suite.usercode import outside
 
+_HARNESS = ROOT / "suite", ROOT / "algorithms" / "adapters" / "scripts", Path(contextlib.__file__)
 _WARM_UP_BUDGET = 1000
 _warmed_up: set[object] = set()
 
@@ -26,18 +35,33 @@ def execute(task: Task) -> Outcome:
     """Do the run. Whatever the algorithm raises, `SystemExit` too, makes it a failed one."""
     seed = task.series.seed(task.run)
     evaluator = None
+
+    def give_up(error: BaseException | None) -> None:
+        assert evaluator is not None
+        failure = error and (_explained(error), evaluator.evaluations)
+        process.report_early(task.key, failure or _outcome(task, evaluator, watch))
+
     try:
+        check_algorithm(task.series.algorithm)
         # Seeded while loading too: the top level of a user's file may draw numbers.
         with seeded_globals(seed):
             problem, solve = task.load_problem(), task.load_solver()
+        check_problem(task.series.problem, problem)
         evaluator = _evaluator(problem, task, task.budget)
-        cpu_seconds, eval_seconds = search(solve, evaluator, seed)
+        watch = Watch(evaluator, give_up)
+        search(solve, evaluator, seed, watch)
     except BaseException as error:
         return task.failed(_explained(error), evaluator.evaluations if evaluator else 0)
     if evaluator.evaluations == 0:
         return task.failed("The algorithm returned without calling problem.evaluate.")
-    record, front = scored(task.series, task.run, evaluator.archive, cpu_seconds, eval_seconds)
-    return replace(record, clipped=evaluator.clipped), front
+    return _outcome(task, evaluator, watch)
+
+
+def _outcome(task: Task, evaluator: Evaluator, watch: Watch) -> Outcome:
+    series = task.series
+    record, front = scored(series, task.run, evaluator.archive, *watch.seconds)
+    files = {} if series.algorithm.builtin and series.problem.family else outside.unversioned()
+    return replace(record, clipped=evaluator.clipped, files=files), front
 
 
 def _evaluator(problem: Problem, task: Task, budget: int) -> Evaluator:
@@ -46,18 +70,27 @@ def _evaluator(problem: Problem, task: Task, budget: int) -> Evaluator:
     return Evaluator(problem, budget, disguise=disguise, clips=series.algorithm.clips)
 
 
-def search(solve: Solver, evaluator: Evaluator, seed: int) -> tuple[float, float]:
+def search(
+    solve: Solver, evaluator: Evaluator, seed: int, watch: Watch | None = None
+) -> tuple[float, float]:
     """Let `solve` spend the budget. Returns its CPU seconds, and the objective's part of them."""
-    whole, overhead = Stopwatch(), evaluator.overhead
+    watch = watch or Watch(evaluator)
     problem, rng = evaluator.view(), np.random.default_rng(seed)
-    with seeded_globals(seed), timing_numba(overhead), whole:
-        with contextlib.suppress(BudgetExhausted):
+    with seeded_globals(seed), timing_numba(evaluator.overhead):
+        watch.start()
+        try:
             solve(problem, rng)
-        evaluator.flush()
-    cpu_seconds = max(0.0, whole.cpu_seconds - overhead.cpu_seconds)
-    # Reading the CPU clock costs a system call, so the objective is timed by the wall clock.
-    share = evaluator.objective_wall_seconds / (whole.wall_seconds - overhead.wall_seconds)
-    return cpu_seconds, cpu_seconds * min(1.0, share)
+        except BudgetExhausted:
+            pass
+        except (Exception, SystemExit) as error:
+            if not watch.stopped:
+                raise
+            cause = traceback.format_exception_only(error)[0].strip()
+            print(f"After its budget was spent, the algorithm raised {cause}", file=sys.stderr)
+        finally:
+            watch.release()
+        watch.stop()
+    return watch.seconds
 
 
 def scored(
@@ -130,7 +163,21 @@ def _cheap_problem(series: Series) -> Problem:
 
 def _explained(error: BaseException) -> str:
     """The traceback of `error` without the harness's own frames."""
+    if isinstance(error, InAnotherProcess | OtherVersion) or type(error).__name__ == "ScriptError":
+        return "\n".join([str(error), *getattr(error, "__notes__", ())])
     report = traceback.TracebackException.from_exception(error)
-    harness = Path(__file__).parents[1]
-    report.stack[:] = [f for f in report.stack if not Path(f.filename).is_relative_to(harness)]
-    return "".join(report.format()).rstrip()
+    report.stack[:] = [
+        frame
+        for frame in report.stack
+        if not any(map(Path(frame.filename).is_relative_to, _HARNESS))
+    ]
+    text = "".join(report.format()).rstrip()
+    return (
+        f"{text}\n{PASS_A_BATCH}" if _is_from_a_pool(error) and PASS_A_BATCH not in text else text
+    )
+
+
+def _is_from_a_pool(error: BaseException) -> bool:
+    """Whether `error` was raised in a pool's process, or on the way there."""
+    remote = type(error.__cause__).__name__.endswith("RemoteTraceback")
+    return remote or isinstance(error, pickle.PicklingError) or "Can't pickle" in str(error)

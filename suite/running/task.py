@@ -21,6 +21,10 @@ class Task:
     load_solver: Callable[[], Solver]
 
     @property
+    def key(self) -> tuple[str, int]:
+        return self.series.key, self.run
+
+    @property
     def budget(self) -> int:
         assert self.series.budget is not None, "imported designs are never run"
         return self.series.budget

@@ -106,6 +106,8 @@ class Record:
     #: With a single objective, its lowest value at each count. Format 1 lacks it.
     curve_best: tuple[float, ...] = ()
     provenance: Mapping[str, str] = field(default_factory=dict)
+    #: The hash of each file of the user's that was imported but is in no version, by its path.
+    files: Mapping[str, str] = field(default_factory=dict)
 
     def __str__(self) -> str:
         return f"{self.series.algorithm.name} on {self.series.problem.name}, run {self.run}"

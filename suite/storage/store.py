@@ -25,13 +25,14 @@ class Request:
     """What one command asked of a directory.
 
     `runs` has the number of runs by series key. `baseline` names the problems on which the
-    packaged baseline joins the study.
+    packaged baseline joins the study, with its runs in disguise if `disguised`.
     """
 
     runs: Mapping[str, int]
     command: str
     control: str | None = None
     baseline: Sequence[str] = ()
+    disguised: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,14 +82,19 @@ class Store:
             raise DamagedFile(f"{path} is corrupt (it holds another run: {record})")
         return record
 
-    def is_done(self, series: Series, run: int) -> bool:
-        """Whether the run is stored and did not fail. Raises `DamagedFile`."""
+    def finished(self, series: Series, run: int) -> Record | None:
+        """The run's record, if it is stored and did not fail. Raises `DamagedFile`."""
         path = self.path(series, run)
-        return path.exists() and self.read(path).status == "ok"
+        record = self.read(path) if path.exists() else None
+        return record if record and record.status == "ok" else None
+
+    def is_done(self, series: Series, run: int) -> bool:
+        return self.finished(series, run) is not None
 
     def write(self, record: Record, front: Front | None) -> None:
         try:
-            if record.status == "failed" and self.is_done(record.series, record.run):
+            stored = record.status == "failed" and self.finished(record.series, record.run)
+            if stored and not stored.files:  # One with files may be the outdated run itself.
                 return  # Another command had better luck meanwhile.
         except DamagedFile:
             pass
@@ -122,6 +128,7 @@ class Store:
                 with runfile.reading(path):
                     document = json.loads(path.read_bytes())
                     runfile.check_format(document, path)
+                    document.setdefault("disguised", False)  # Format 1 lacks it.
                     fields = {f.name: document[f.name] for f in dataclasses.fields(Request)}
                     fields["runs"] = {key: int(runs) for key, runs in fields["runs"].items()}
                     found.append((int(document["order"]), Request(**fields)))

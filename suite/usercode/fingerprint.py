@@ -63,7 +63,7 @@ def _parts(value: Any) -> list[object]:
     if isinstance(value, type):
         if not is_users_module(value.__module__):
             home = _FIRST_HOMES.get(value.__module__, value.__module__)
-            return [home, value.__qualname__, _library_source(value.__module__)]
+            return [home, value.__qualname__, library_source(value.__module__)]
         return [value.__bases__, *(i for i in vars(value).items() if i[0] not in _BOOKKEEPING)]
     if isinstance(value, property):
         return [value.fget, value.fset]
@@ -89,7 +89,7 @@ def _function_parts(function: FunctionType) -> list[object]:
     bound = [function.__defaults__, function.__kwdefaults__, cells]
     module = function.__globals__.get("__name__")
     if not is_users_module(module):
-        return [module, function.__qualname__, _library_source(module), *bound]
+        return [module, function.__qualname__, library_source(module), *bound]
     used: dict[str, object] = {}
     for instruction in _instructions(function.__code__):
         name = instruction.argval
@@ -117,7 +117,7 @@ def _users_source(module: str) -> bytes | None:
 
 
 @cache
-def _library_source(module: str) -> str:
+def library_source(module: str) -> str:
     """A hash of an installed module's file, but not of Python's own, nor of ours."""
     path = Path(getattr(sys.modules[module], "__file__", None) or "")
     standard = module.partition(".")[0] in sys.stdlib_module_names

@@ -12,9 +12,10 @@ from typing import Any
 
 import cloudpickle
 
-from suite.errors import InputError, unknown
-from suite.usercode import sources
-from suite.usercode.fingerprint import fingerprint
+from suite.errors import InputError, OtherVersion, unknown
+from suite.storage.records import digest
+from suite.usercode import outside, sources
+from suite.usercode.fingerprint import fingerprint, library_source
 from suite.usercode.origin import import_failure, is_users_module
 
 
@@ -51,6 +52,9 @@ def from_reference(reference: str) -> UserObject:
     try:
         found = sources.from_file(path) if is_file else sources.from_module(place, Path.cwd())
         module = found.run() if found else importlib.import_module(place)
+        others = outside.imported_by(found) if found else {}
+        if found and outside.forget_edited(others):
+            module = found.run()
     except (Exception, SystemExit) as error:
         raise import_failure(reference, error) from error
     try:
@@ -60,7 +64,8 @@ def from_reference(reference: str) -> UserObject:
         raise unknown(f"name in {place}", attribute, own) from None
     if found is None:
         return from_value(value, reference)
-    return UserObject(value, found.digest, partial(_from_sources, found, attribute))
+    version = digest([found.digest, others]) if others else found.digest
+    return UserObject(value, version, partial(_from_sources, found, attribute, others))
 
 
 def from_value(value: object, name: str) -> UserObject:
@@ -77,7 +82,7 @@ def from_value(value: object, name: str) -> UserObject:
         version = fingerprint(value)
     except Exception as error:
         raise InputError(f"{name} cannot be sent to a worker process: {error}") from error
-    return UserObject(value, version, partial(_from_pickle, pickled))
+    return UserObject(value, version, partial(_from_pickle, pickled, _library_of(value)))
 
 
 def _can_carry(name: str, module: object) -> bool:
@@ -95,10 +100,21 @@ def _pickled(value: object, by_value: list[Any]) -> bytes:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-def _from_sources(found: sources.Sources, attribute: str) -> object:
-    return operator.attrgetter(attribute)(found.run())
+def _library_of(value: object) -> dict[str, str]:
+    """The hash of the installed module that `value` comes from: a pickle holds only its name."""
+    module = getattr(value.func if isinstance(value, partial) else value, "__module__", None)
+    return {} if module is None or is_users_module(module) else {module: library_source(module)}
 
 
-def _from_pickle(pickled: bytes) -> object:
+def _from_sources(found: sources.Sources, attribute: str, others: dict[str, str]) -> object:
+    module = found.run()
+    outside.require(others)
+    return operator.attrgetter(attribute)(module)
+
+
+def _from_pickle(pickled: bytes, libraries: dict[str, str]) -> object:
     _, value = pickle.loads(pickled)
+    for module, asked in libraries.items():
+        if module in sys.modules and (found := library_source(module)) != asked:
+            raise OtherVersion(module, asked[:16], found[:16])
     return value

@@ -9,6 +9,9 @@ from pathlib import Path
 from suite.errors import InputError
 from suite.installation import PACKAGES, ROOT
 
+#: With the hash of a user's files, the name of the package that they are imported into.
+PRIVATE_PREFIX = "_arraybench_"
+
 
 def is_ours(path: Path) -> bool:
     return any(path.resolve().is_relative_to(ROOT / package) for package in PACKAGES)

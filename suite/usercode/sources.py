@@ -8,6 +8,7 @@ import ast
 import builtins
 import importlib
 import linecache
+import operator
 import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,12 +16,14 @@ from dataclasses import dataclass
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import decode_source
+from multiprocessing.reduction import ForkingPickler
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 from suite.storage.records import digest
-from suite.usercode.origin import is_ours, is_users_file
+from suite.usercode.kernels import keep_caches_apart
+from suite.usercode.origin import PRIVATE_PREFIX, is_ours, is_users_file
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,8 @@ class Sources:
 
     def run(self) -> ModuleType:
         """The main module, executed afresh, so that no state passes from one run to the next."""
-        package = f"_arraybench_{self.digest}"
+        package = PRIVATE_PREFIX + self.digest
+        keep_caches_apart()
         for name in [name for name in sys.modules if name.partition(".")[0] == package]:
             del sys.modules[name]
         others = [f for f in sys.meta_path if getattr(f, "package", None) != package]
@@ -47,6 +51,30 @@ class Sources:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "A class named .* has already been created")  # DEAP
             return importlib.import_module(f"{package}.{self.main}")
+
+
+def share_with_pools() -> None:
+    """Let `multiprocessing` send the user's functions and classes to the processes it starts.
+
+    A new process cannot import their private package, and a pool waits for ever if it tries.
+    """
+
+    def with_sources(pickler: object, value: object) -> object:
+        if isinstance(value, FunctionType | type) and "<" not in value.__qualname__:
+            package = str(value.__module__).partition(".")[0]
+            for finder in sys.meta_path:
+                if isinstance(finder, _Importer) and finder.package == package:
+                    return _named, (finder.sources, value.__module__, value.__qualname__)
+        return NotImplemented
+
+    ForkingPickler.reducer_override = with_sources  # type: ignore[method-assign, assignment]
+
+
+def _named(sources: Sources, module: str, name: str) -> object:
+    if module.partition(".")[0] not in sys.modules:
+        sources.run()
+        share_with_pools()
+    return operator.attrgetter(name)(importlib.import_module(module))
 
 
 def from_file(path: Path) -> Sources:
@@ -76,9 +104,7 @@ def _gathered(root: Path, main: str, main_path: Path) -> Sources:
             continue
         text = decode_source(path.read_bytes()) if path.is_file() else ""
         files[name] = path, text
-        parent = name.rpartition(".")[0]
-        package = name if path.name == "__init__.py" else parent
-        wanted += [parent, *_imports(ast.parse(text, path), package)]
+        wanted += [name.rpartition(".")[0], *imports(ast.parse(text, path), name, path)]
     return Sources(root, main, files)
 
 
@@ -99,8 +125,9 @@ def _installed(name: str) -> bool:
     return file is not None and not is_users_file(file) and not is_ours(Path(file))
 
 
-def _imports(tree: ast.AST, package: str) -> Iterator[str]:
-    """Every module that the code may import, inside its functions too."""
+def imports(tree: ast.AST, name: str, path: Path) -> Iterator[str]:
+    """Every module that the module `name` may import, inside its functions too."""
+    package = name if path.name == "__init__.py" else name.rpartition(".")[0]
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -115,7 +142,7 @@ class _Importer(MetaPathFinder, Loader):
     """Serves `sources` as the submodules of `package`, and points their imports at each other."""
 
     def __init__(self, package: str, sources: Sources) -> None:
-        self.package = package
+        self.package, self.sources = package, sources
         self._files = {f"{package}.{name}": file for name, file in sources.files.items()}
         self._files[package] = sources.root / "__init__.py", ""
 

@@ -7,6 +7,7 @@ import sys
 import time
 
 import pandas as pd
+import psutil
 
 from suite.installation import ROOT
 
@@ -41,6 +42,13 @@ def wait_until(condition):
             return
         time.sleep(0.05)
     raise TimeoutError
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def scores(study):

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import suite
-from tests.suite.processes import assert_same_scores, finish, start, wait_until
+from tests.suite.processes import assert_same_scores, finish, is_gone, start, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")
 
@@ -58,13 +58,6 @@ def source(tmp_path):
 def held_workers(directory):
     wait_until(lambda: len(list(directory.glob("*.pid"))) == 2)
     return [psutil.Process(int(path.stem)) for path in directory.glob("*.pid")]
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_a_faulty_run_fails_alone_and_is_tried_again(tmp_path, arraybench, serial):
