@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from problems.elements import Array, Elements
 from problems.kernels.compiled import strict_leaf_kernel
+from problems.masks.mask import Mask
 
 _FLOAT = np.dtype(np.float64)
 
@@ -24,6 +25,7 @@ class Problem:
     `function` maps a C-contiguous float64 (n, D) array of designs within the bounds to a new
     (n, m) array and checks nothing; `evaluate` is the checked way in. `ideal` and `nadir` only
     normalise scores. `elements` turns one design into its whole array, where there is one.
+    Only a `MaskProblem` has a `mask`.
     """
 
     variables: tuple[str, ...]
@@ -39,6 +41,8 @@ class Problem:
     family: str = ""
     parameters: Mapping[str, object] = field(default_factory=dict)
     version: str = "1"
+    # Not an argument, so that it stays out of the hashes which are the versions of users' problems.
+    mask: Mask | None = field(default=None, init=False, repr=False)
 
     @cached_property
     def _bounds(self) -> Array:
@@ -76,9 +80,21 @@ class Problem:
         return rows
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MaskProblem(Problem):
+    """A problem whose one objective is the excess of its pattern over a mask."""
+
+    mask: Mask = field(repr=False)
+
+
 @strict_leaf_kernel
 def _within(x: Array, bounds: Array) -> bool:
-    return len(x) == bounds.shape[1] and _first_outside(x[None], bounds[0], bounds[1]) < 0
+    if len(x) != bounds.shape[1]:
+        return False
+    within = True
+    for column in range(len(x)):
+        within &= bounds[0, column] <= x[column] <= bounds[1, column]
+    return within
 
 
 @strict_leaf_kernel

@@ -4,13 +4,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from problems.families import (
+    amplitude,
     broad_null,
     ccaa,
     ccaa_elements,
     ccra,
+    circular,
     excitation,
     phase_position,
+    position,
+    pulse_shift,
+    shaped,
     sideband,
+    thinned,
+    thinned_planar,
     tmla,
 )
 from problems.problem import Problem
@@ -46,6 +53,16 @@ FAMILIES = {
     "excitation": Family(excitation.build),
     "phase-position": Family(phase_position.build),
     "ccaa-elements": Family(ccaa_elements.build),
+    "amplitude": Family(amplitude.build),
+    "position": Family(position.build),
+    "sparse": Family(position.build_sparse),
+    "notch": Family(shaped.build_notch),
+    "flat-top": Family(shaped.build_flat_top),
+    "cosecant": Family(shaped.build_cosecant),
+    "thinned": Family(thinned.build),
+    "thinned-planar": Family(thinned_planar.build),
+    "circular": Family(circular.build),
+    "pulse-shift": Family(pulse_shift.build),
 }
 
 
@@ -62,9 +79,25 @@ _STANDARD = {
     **{f"ccra-{case}": Instance("ccra", {"case": case}) for case in (1, 2, 3)},
     "broad-null": Instance("broad-null", {}),
 }
+_CLASSIC = {
+    "amplitude-24": Instance("amplitude", {"elements": 24}),
+    "amplitude-100": Instance("amplitude", {"elements": 100, "edge_deg": 2.0}),
+    "position-16": Instance("position", {"elements": 16}),
+    "position-24": Instance("position", {"elements": 24, "edge_deg": 5.6}),
+    "sparse-37": Instance("sparse", {"elements": 37}),
+    "notch-32": Instance("notch", {"elements": 32}),
+    "flat-top-24": Instance("flat-top", {"elements": 24}),
+    "cosecant-24": Instance("cosecant", {"elements": 24}),
+    "thinned-200": Instance("thinned", {"elements": 200}),
+    "thinned-20x10": Instance("thinned-planar", {"columns": 20, "rows": 10}),
+    "circular-12": Instance("circular", {"elements": 12}),
+    "pulse-shift-16": Instance("pulse-shift", {"elements": 16}),
+}
 STANDARD = tuple(_STANDARD)
+CLASSIC = tuple(_CLASSIC)
 INSTANCES = {
     **_STANDARD,
+    **_CLASSIC,
     **_linear("excitation"),
     **_linear("phase-position"),
     "ccaa-elements-4x7": Instance("ccaa-elements", {"first_ring": 4, "rings": 7}),

@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 def list_names() -> None:
     """List the problems, algorithms and suites."""
     from algorithms.registry import ALGORITHMS
-    from problems.registry import FAMILIES, INSTANCES, STANDARD, build
+    from problems.registry import CLASSIC, FAMILIES, INSTANCES, STANDARD, build
     from suite.planning.algorithm_specs import plugins
     from suite.planning.plan import SUITES
     from suite.running.compiling import announce_compiling
 
     announce_compiling()
-    suites = dict.fromkeys(STANDARD, "standard")
+    suites = dict.fromkeys(STANDARD, "standard") | dict.fromkeys(CLASSIC, "classic")
     _table(
         "Problems",
         ["name", "variables", "objectives", "budget", "suite"],
@@ -30,7 +30,7 @@ def list_names() -> None:
         ],
     )
     _table(
-        "Families, as in 'tmla[elements=48]'",
+        'Families, as in "tmla[elements=48]"',
         ["name", "parameters"],
         [(name, ", ".join(family.defaults)) for name, family in FAMILIES.items()],
     )

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from algorithms.registry import ALGORITHMS
 from problems.problem import Problem
-from problems.registry import STANDARD
+from problems.registry import CLASSIC, STANDARD
 from suite.errors import InputError, unknown
 from suite.planning import algorithm_specs, problem_specs
 from suite.planning.algorithm_specs import AlgorithmSpec, ResolvedAlgorithm
@@ -45,6 +45,12 @@ SUITES = {
     "standard": Suite(
         problems=STANDARD,
         algorithms=tuple(name for name in ALGORITHMS if name != "deap-spea2"),
+        runs=15,
+        budget=None,
+    ),
+    "classic": Suite(
+        problems=CLASSIC,
+        algorithms=tuple(name for name, entry in ALGORITHMS.items() if not entry.multi_objective),
         runs=15,
         budget=None,
     ),

@@ -1,0 +1,1 @@
+"""Masks: limits on a pattern, and the problem of meeting them."""

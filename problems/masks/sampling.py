@@ -1,0 +1,89 @@
+"""Where the kernels sample a pattern, to hold it against a mask.
+
+Each segment has an even grid of its own, with a sample on either end and a margin beyond. Samples
+are divided by the segment's level, so that the kernels see every mask as flat, at 0 dB.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.elements import Array
+from problems.kernels.curve import MARGIN, SAMPLES_PER_LOBE
+from problems.kernels.extremes import END, INSIDE, OUTSIDE, Roles
+from problems.masks.mask import Mask, Segment
+
+#: Enough where no lobe that counts is much narrower than those of a uniform array.
+FEWER_SAMPLES_PER_LOBE = 5.0
+
+_DIP_SAMPLES_PER_LOBE = 16.0  # A dip may be a millionth of the lobes beside it.
+_LEAST_REACH = 3.5
+_DB_PER_LOBE = 12.0  # A slope of so many dB bends the samples as much as one more lobe would.
+
+
+class Run(NamedTuple):
+    """Samples along a curve in the u-v plane: directions, factors and what each sample is."""
+
+    u: Array
+    v: Array
+    gain: Array
+    roles: Roles
+
+
+class Sampling(NamedTuple):
+    """The samples of the upper segments, then from `split` on those of the lower ones."""
+
+    run: Run
+    split: int
+
+    def phases(self, x: Array, y: Array | float = 0.0) -> Array:
+        """2π(xu + yv), by element and sample."""
+        return 2 * np.pi * (np.outer(x, self.run.u) + np.outer(y, self.run.v))
+
+    def table(self, waves: Array) -> Array:
+        """Waves by row and sample, over the mask's level, from the start of a cache line."""
+        memory = np.empty(waves.size + 8)
+        start = -memory.ctypes.data % 64 // 8
+        return np.multiply(waves, self.run.gain, out=memory[start : start - 8].reshape(waves.shape))
+
+
+def sampling_of(mask: Mask, reach: float, samples_per_lobe: float = SAMPLES_PER_LOBE) -> Sampling:
+    """The samples for elements up to `reach` from the centre."""
+    return joined(
+        [_run(mask, segment, reach, samples_per_lobe) for segment in mask.upper],
+        [_run(mask, segment, reach, _DIP_SAMPLES_PER_LOBE) for segment in mask.lower],
+    )
+
+
+def joined(upper: Sequence[Run], lower: Sequence[Run]) -> Sampling:
+    """Runs end to end, and idle samples to fill the last vector register."""
+    idle = np.zeros(-sum(len(run.u) for run in (*upper, *lower)) % 8)
+    runs = (*upper, Run(idle, idle, idle, np.full(len(idle), OUTSIDE, np.uint8)), *lower)
+    whole = Run(*map(np.concatenate, zip(*runs, strict=True)))
+    return Sampling(whole, len(whole.u) - sum(len(run.u) for run in lower))
+
+
+def grid(start: float, stop: float, cells: float) -> tuple[Array, Roles]:
+    """At least so many even cells from `start` to `stop` with their margins, or a single point."""
+    if start == stop:
+        return np.array([start], float), np.array([END], np.uint8)
+    count = max(2, math.ceil(cells))
+    roles = np.repeat(
+        np.array([OUTSIDE, INSIDE, END, OUTSIDE], np.uint8), [MARGIN, count, 1, MARGIN]
+    )
+    return start + (stop - start) * np.arange(-MARGIN, count + MARGIN + 1) / count, roles
+
+
+def _run(mask: Mask, segment: Segment, reach: float, samples_per_lobe: float) -> Run:
+    if segment.flat and mask.plane == "elevation":
+        start, stop = (math.sin(math.radians(a)) for a in (segment.from_deg, segment.to_deg))
+        lobes = 2 * max(reach, _LEAST_REACH) * (stop - start)
+        u, roles = grid(start, stop, lobes * samples_per_lobe)
+        return Run(u, np.zeros_like(u), np.full_like(u, segment.gain(segment.from_deg)), roles)
+    # A slope is smooth in the angle, but not in u. In the angle, a wave has some faster overtones.
+    lobes = 2 * (reach + 1) * math.radians(segment.to_deg - segment.from_deg)
+    lobes += abs(segment.rise_db) / _DB_PER_LOBE
+    angles, roles = grid(segment.from_deg, segment.to_deg, lobes * samples_per_lobe)
+    return Run(*mask.directions(angles), segment.gain(angles), roles)
