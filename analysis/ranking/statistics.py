@@ -1,8 +1,8 @@
 """Rank tests on samples of scores. Where a test cannot be made, a sentence says why."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import combinations, count
 from math import comb
 from typing import Literal
@@ -18,6 +18,11 @@ ALPHA = 0.05
 # Below these sizes the chi-squared approximation gives p-values that the data cannot support.
 FEWEST_KRUSKAL_RUNS = 4
 FEWEST_FRIEDMAN = 3
+# Beyond so many pairs of runs the exact test is slow, and the approximation is good.
+MOST_EXACT_PAIRS = 100 * 100
+# Scores are ranked and tested to so many decimals, so that the same search on another machine
+# ties and does not win by a last bit.
+DECIMALS = {"hv": 10, "r2": 10, "igd_plus": 10, "gap_db": 8}
 
 Alternative = Literal["two-sided", "less"]
 
@@ -41,22 +46,43 @@ class Friedman:
     critical_difference: float
 
 
+def independent(runs: pd.DataFrame) -> pd.DataFrame:
+    """Runs as every test takes them: scores rounded, and identical runs only once."""
+    return runs[runs["copy_of"].isna()].round(DECIMALS)
+
+
 def compare_pair(
     a: ArrayLike, b: ArrayLike, *, alternative: Alternative = "two-sided"
 ) -> tuple[float, float]:
     """Mann-Whitney's p-value, and Vargha-Delaney's A12 = P(a > b) + P(a = b)/2.
 
-    With ties SciPy approximates; p is kept at or above the least that an exact test can give.
+    The test is exact unless the two samples share a value. Then SciPy approximates, and p is kept
+    at or above the least that the exact test can give.
 
     >>> compare_pair([4, 5, 6], [1, 2, 3])
     (0.1, 1.0)
     """
-    a, b = np.asarray(a, dtype=float), np.asarray(b, dtype=float)
-    if np.ptp(np.concatenate([a, b])) == 0:
-        return 1.0, 0.5
-    u, p = stats.mannwhitneyu(a, b, alternative=alternative)
-    least = (2 if alternative == "two-sided" else 1) / comb(len(a) + len(b), len(a))
-    return max(float(p), least), float(u) / (len(a) * len(b))
+    ((p, a12),) = compare_pairs([(a, b)], alternative=alternative)
+    return float(p), float(a12)
+
+
+def compare_pairs(
+    pairs: Sequence[tuple[ArrayLike, ArrayLike]], *, alternative: Alternative = "two-sided"
+) -> Array:
+    """A row of `compare_pair` for each pair. SciPy gets the pairs of one shape in one call."""
+    result = np.tile([1.0, 0.5], (len(pairs), 1))
+    alike: dict[tuple[int, int, str], list[int]] = defaultdict(list)
+    for row, pair in enumerate(pairs):
+        first, second = (set(np.ravel(sample).tolist()) for sample in pair)
+        if len(first | second) > 1:
+            n, m = map(np.size, pair)
+            exact = first.isdisjoint(second) and n * m <= MOST_EXACT_PAIRS
+            alike[n, m, "exact" if exact else "asymptotic"].append(row)
+    for (n, m, method), rows in alike.items():
+        a, b = (np.array([pairs[row][side] for row in rows], float) for side in (0, 1))
+        u, p = stats.mannwhitneyu(a, b, alternative=alternative, axis=1, method=method)
+        result[rows] = np.column_stack([np.maximum(p, _least_p(n, m, alternative)), u / (n * m)])
+    return result
 
 
 def holm(p: ArrayLike) -> Array:
@@ -93,9 +119,8 @@ def runs_needed(
     return next(n for n in count(2) if comparisons * _least_p(n, n, alternative) < alpha)
 
 
-@cache
 def _least_p(n: int, m: int, alternative: Alternative) -> float:
-    return compare_pair(np.arange(n), n + np.arange(m), alternative=alternative)[0]
+    return (2 if alternative == "two-sided" else 1) / comb(n + m, n)
 
 
 def pairwise(samples: Mapping[str, ArrayLike]) -> pd.DataFrame:
@@ -105,7 +130,8 @@ def pairwise(samples: Mapping[str, ArrayLike]) -> pd.DataFrame:
     """
     arrays = {name: np.asarray(sample) for name, sample in samples.items() if np.size(sample)}
     pairs = list(combinations(arrays, 2))
-    rows = [(a, b, *compare_pair(arrays[a], arrays[b])) for a, b in pairs]
+    tests = compare_pairs([(arrays[a], arrays[b]) for a, b in pairs])
+    rows = [(*pair, *test) for pair, test in zip(pairs, tests, strict=True)]
     table = pd.DataFrame(rows, columns=["first", "second", "p", "a12"])
     sizes = [(len(arrays[a]), len(arrays[b])) for a, b in pairs]
     table.insert(3, "p_holm", corrected(table["p"], sizes))
@@ -128,7 +154,7 @@ def kruskal(samples: Mapping[str, ArrayLike]) -> Kruskal | str:
     """The Kruskal-Wallis test of the samples that are large enough, or why there is none."""
     groups = [np.asarray(s) for s in samples.values() if np.size(s) >= FEWEST_KRUSKAL_RUNS]
     if len(groups) < 2:
-        return f"The Kruskal-Wallis test needs two algorithms with {FEWEST_KRUSKAL_RUNS} runs each."
+        return f"Kruskal-Wallis needs two algorithms with {FEWEST_KRUSKAL_RUNS} distinct runs each."
     if np.ptp(np.concatenate(groups)) == 0:
         return "All runs have the same score, so there is nothing to test."
     statistic, p = stats.kruskal(*groups)

@@ -7,13 +7,13 @@ import pandas as pd
 from scipy.stats import binomtest
 
 from analysis.indicators.quality import hypervolume, normalise
-from analysis.ranking.statistics import ALPHA, compare_pair, corrected
+from analysis.ranking.statistics import ALPHA, DECIMALS, compare_pair, corrected
 from analysis.wording.text import p_value
 from problems.elements import Array
 from problems.optima.limits import limits_for
 from suite.replicate.protocol import Evidence, Published, problem_named
 from suite.replicate.sections import Row, Section
-from suite.replicate.verdicts import Verdict, by_front, by_place
+from suite.replicate.verdicts import Verdict, by_front, by_place, by_tests
 
 WINNERS = "Does the claimed winner win?"
 STATISTICS = ("best", "worst", "mean", "std")
@@ -89,18 +89,19 @@ def hypervolumes(fronts: Iterable[Array], ideal: Array, nadir: Array) -> Array:
 def winner_row(
     contest: str, claimed: str, samples: Mapping[str, Array], *, lower_is_better: bool = False
 ) -> Row:
-    """Whether the claimed winner has the best median, and its test against the best of the rest."""
-    gains = {name: -sample if lower_is_better else sample for name, sample in samples.items()}
+    """Whether the claimed winner beats every rival, and its test against the best of them."""
+    sign = -1 if lower_is_better else 1
+    gains = {name: sign * sample.round(DECIMALS["hv"]) for name, sample in samples.items()}
     order = places({name: -float(np.median(sample)) for name, sample in gains.items()})
     rivals = sorted((name for name in gains if name != claimed), key=order.__getitem__)
     p, a12 = zip(*(compare_pair(gains[claimed], gains[name]) for name in rivals), strict=True)
     p_holm = corrected(p, [(len(gains[claimed]), len(gains[name])) for name in rivals])
-    wins = order[claimed] < order[rivals[0]]
+    ahead, behind = (np.sum((p_holm < ALPHA) & (s * (np.array(a12) - 0.5) > 0)) for s in (1, -1))
     if np.isnan(p_holm).any():
         outcome = "too few runs to test"
     else:
-        side, sign = ("ahead of", 1) if wins else ("behind", -1)
-        sure = sum(q < ALPHA and sign * (a - 0.5) > 0 for q, a in zip(p_holm, a12, strict=True))
+        leads = order[claimed] < order[rivals[0]] and not behind
+        side, sure = ("ahead of", ahead) if leads else ("behind", behind)
         outcome = f"significantly {side} {sure or 'none'} of {len(rivals)}"
     return {
         "contest": contest,
@@ -110,7 +111,7 @@ def winner_row(
         "p": None if np.isnan(p_holm[0]) else p_value(p_holm[0]),
         "A12": f"{a12[0]:.2f}",
         "outcome": outcome,
-        "verdict": Verdict.REPRODUCED if wins else Verdict.NOT_REACHED,
+        "verdict": by_tests(ahead_of_all=ahead == len(rivals), behind_any=behind > 0),
     }
 
 
@@ -129,14 +130,18 @@ def winners_over_level(levels_db: Mapping[str, Array], rival_db: float, claim: s
     rows: list[Row] = []
     for problem, levels in levels_db.items():
         wins, median = int(np.sum(levels < rival_db)), float(np.median(levels))
+        p, p_behind = (
+            binomtest(count, len(levels), alternative="greater").pvalue
+            for count in (wins, int(np.sum(levels > rival_db)))
+        )
         rows.append(
             {
                 "problem": problem,
                 "rival": rival_db,
                 "our median": median,
                 "runs below the rival": f"{wins} of {len(levels)}",
-                "p": p_value(binomtest(wins, len(levels), alternative="greater").pvalue),
-                "verdict": Verdict.REPRODUCED if median < rival_db else Verdict.NOT_REACHED,
+                "p": p_value(p),
+                "verdict": by_tests(ahead_of_all=p < ALPHA, behind_any=p_behind < ALPHA),
             }
         )
     return Section("winners", WINNERS, f"{claim} p is that of a one-sided sign test.", rows)

@@ -18,6 +18,9 @@ class Verdict(StrEnum):
     SURPASSED = "surpassed"
     REPRODUCED = "reproduced"
     NOT_REACHED = "not reached"
+    NOT_SEPARATED = "not separated"
+    SAME_PLACE = "same place"
+    OTHER_PLACE = "another place"
     BEYOND_LIMIT = "beyond the physical limit"
 
 
@@ -42,9 +45,14 @@ def by_agreement(names: Sequence[str], published: ArrayLike, ours: ArrayLike) ->
 
 def by_place(published: int, ours: int) -> Verdict:
     """For a score whose scale the paper does not give: only its order can be compared."""
-    if ours == published:
-        return Verdict.REPRODUCED
-    return Verdict.SURPASSED if ours < published else Verdict.NOT_REACHED
+    return Verdict.SAME_PLACE if ours == published else Verdict.OTHER_PLACE
+
+
+def by_tests(*, ahead_of_all: bool, behind_any: bool) -> Verdict:
+    """For a claim of first place, from which differences are significant."""
+    if behind_any:
+        return Verdict.NOT_REACHED
+    return Verdict.REPRODUCED if ahead_of_all else Verdict.NOT_SEPARATED
 
 
 def by_front(

@@ -1,10 +1,13 @@
 """Each test against a textbook's worked example."""
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.stats import mannwhitneyu
 
 from analysis.ranking import statistics
 
@@ -82,3 +85,30 @@ def test_too_little_data_gives_no_verdict():
     assert "same score" in statistics.kruskal({"a": [1] * 5, "b": [1] * 5})
     assert "at least 3 problems" in statistics.friedman(DEMSAR[:2])
     assert "tie on every problem" in statistics.friedman(DEMSAR * 0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_p_value_is_that_of_counting_every_split(seed):
+    values = np.random.default_rng(seed).permutation(14)
+    sums = np.array([sum(part) for part in combinations(range(14), 9)])
+    tail = min(np.mean(sums <= values[:9].sum()), np.mean(sums >= values[:9].sum()))
+    assert statistics.compare_pair(values[:9], values[9:])[0] == pytest.approx(min(1, 2 * tail))
+
+
+@pytest.mark.parametrize("runs", [8, 9, 15])
+def test_more_runs_never_take_a_verdict_away(runs):
+    apart = {str(k): 100 * k + np.arange(runs) for k in range(20)}
+    assert (statistics.pairwise(apart)["p_holm"] < statistics.ALPHA).all()
+
+
+def test_the_largest_exact_test_agrees_with_the_approximation():
+    a, b = np.arange(100) + 8.5, np.arange(100)
+    approximate = mannwhitneyu(a, b, method="asymptotic").pvalue
+    assert statistics.compare_pair(a, b)[0] == pytest.approx(approximate, rel=0.01)
+
+
+@settings(max_examples=25)
+@given(st.lists(st.tuples(samples, samples), max_size=6))
+def test_pairs_tested_together_are_as_if_tested_alone(pairs):
+    alone = [list(statistics.compare_pair(a, b)) for a, b in pairs]
+    assert statistics.compare_pairs(pairs).tolist() == alone

@@ -40,19 +40,27 @@ def test_single_figures():
     verdicts = ["surpassed", "reproduced", "not reached"]
     assert [by_value("sbl_db", -30, ours) for ours in (-30.2, -29.9, -29.8)] == verdicts
     assert [by_value("size", 100, n, lower_is_better=False) for n in (104, 98, 96)] == verdicts
-    assert [by_place(2, ours) for ours in (1, 2, 3)] == verdicts
+    assert [by_place(2, ours) for ours in (1, 2, 3)] == [
+        "another place",
+        "same place",
+        "another place",
+    ]
     assert by_agreement(NAMES, [-20, 10], [-25, 10]) == "not reached"
 
 
 def test_winners():
     samples = {name: np.arange(5.0) + shift for name, shift in {"a": 10, "b": 9.5, "c": 0}.items()}
     row = winner_row("hv", "a", samples)
-    assert (row["verdict"], row["outcome"]) == ("reproduced", "significantly ahead of 1 of 2")
+    assert (row["verdict"], row["outcome"]) == ("not separated", "significantly ahead of 1 of 2")
     assert (row["best rival"], row["A12"]) == ("b", "0.60")
     row = winner_row("time", "a", samples, lower_is_better=True)
     assert (row["place"], row["outcome"]) == (3, "significantly behind 1 of 2")
     assert (row["verdict"], row["p"]) == ("not reached", "0.016")  # 2 rivals × 2 / C(10, 5)
-    assert winner_row("hv", "a", {"a": np.ones(5), "b": np.ones(5)})["verdict"] == "not reached"
+    assert winner_row("hv", "a", {"a": np.ones(5), "b": np.ones(5)})["verdict"] == "not separated"
+    assert winner_row("hv", "a", {k: samples[k] for k in "ac"})["verdict"] == "reproduced"
+    levels = {"below": np.zeros(5), "mixed": np.array([0, 0, 0, 2, 2]), "above": np.full(5, 2)}
+    verdicts = [row["verdict"] for row in winners_over_level(levels, 1.0, "").rows]
+    assert verdicts == ["reproduced", "not separated", "not reached"]
     assert winners_over_level({"p": np.zeros(4)}, 1.0, "").rows[0]["p"] == "0.062"
 
 
