@@ -3,11 +3,29 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
+from analysis.indicators import targets
+from analysis.indicators.quality import REFERENCE_POINT
 from analysis.indicators.reference import Reference
+from analysis.wording.quantities import reference_title
 from problems.elements import Array
 from problems.problem import Problem
+
+#: Two objectives, as (horizontal, vertical).
+Plane = tuple[int, int]
+#: A median attainment surface, as the corners of its outline in each plane.
+Surface = Mapping[Plane, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A run's `hv` after some numbers of evaluations and, if it is stored, its one objective."""
+
+    evaluations: Array
+    hv: Array
+    best: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +38,32 @@ class Case:
     problem: Problem
     budget: int
     reference: Reference
+
+    @property
+    def in_db(self) -> bool:
+        """Whether the problem has one objective, and that is a level in dB."""
+        return len(self.problem.objectives) == 1 and self.problem.objectives[0].endswith("_db")
+
+    @property
+    def yardstick(self) -> str:
+        """What the shares or gaps refer to, in words."""
+        return reference_title([self.reference.standing], single=len(self.problem.objectives) == 1)
+
+    def levels(self, curve: Curve) -> Array:
+        """The one objective along a curve.
+
+        Where only `hv` is stored the level follows from it, and is infinite while `hv` is 0.
+        """
+        if curve.best is not None:
+            return curve.best
+        span = REFERENCE_POINT * (self.problem.nadir - self.problem.ideal)
+        return np.where(curve.hv > 0, self.problem.ideal + (1 - curve.hv) * span, np.inf)
+
+    def reached(self, curve: Curve) -> Array:
+        """The fraction of the targets that a run has reached at each point of its curve."""
+        if self.in_db:
+            return targets.reached(self.levels(curve) - self.reference.lowest, targets.GAPS_DB)
+        return targets.reached(1 - self.reference.share(curve.hv), 1 - targets.SHARES)
 
 
 @dataclass(frozen=True)
@@ -39,21 +83,26 @@ class Results:
 
     - `problem`, `problem_version`, `budget`: the row's case, which `cases` must hold
     - `algorithm`, `run`, `evaluations`, `objectives` (their number)
+    - `disguised`; `own`, true for the user's algorithms; `reference` and `reference_hash`
+    - `copy_of`: the earlier run that this one is identical to, or NaN
+    - `clipped`: the share of its designs that were moved onto the bounds
     - `status`: ok, failed or missing; only ok rows need scores
     - `origin`: run (here), baseline (CPU times are from another machine) or imported
     - `hv`, `hv_gap`, `r2`, `igd_plus`, `front_size`, `best_<objective>`
+    - `share`, `gap_db`, `anytime`: NaN where they do not apply
     - `cpu_seconds`, `eval_seconds`: NaN where unknown
 
-    `front`, `designs` and `curve` take the index of an ok row and give None for what is not
-    stored: the whole archive (n, m); the stored designs as variables (k, D) and objectives (k, m);
-    evaluation counts and the `hv` at each.
+    `front`, `designs`, `curve` and `surface` take the index of an ok row and give None for what
+    is not stored: the whole archive (n, m); the stored designs as variables (k, D) and objectives
+    (k, m); the run's progress; and for a packaged run, the surface of all the runs of its series.
     """
 
     runs: pd.DataFrame
     cases: Sequence[Case]
     front: Callable[[int], Array | None]
     designs: Callable[[int], tuple[Array, Array] | None]
-    curve: Callable[[int], tuple[Array, Array] | None]
+    curve: Callable[[int], Curve | None]
+    surface: Callable[[int], Surface | None]
     entrants: Mapping[str, Entrant] = field(default_factory=dict)
     control: str | None = None
     provenance: Mapping[str, str] = field(default_factory=dict)

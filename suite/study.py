@@ -1,6 +1,6 @@
 """Stored runs as data frames. Loading reads numbers and text, and never runs anything."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,15 +11,18 @@ import numpy as np
 import pandas as pd
 
 from analysis.indicators.limit_gaps import LIMIT_COLUMNS
+from analysis.ranking.bias import bias, bias_by_problem
 from analysis.ranking.leaderboard import leaderboard
 from analysis.report.outputs import discard_outputs, write_outputs
 from analysis.results import Results
-from analysis.wording.text import counted, csv_text
+from analysis.wording.text import counted, csv_text, listed
 from problems.elements import Array
 from suite import console
 from suite.errors import InputError, unknown
 from suite.planning import problem_specs
-from suite.scoring.rows import results_of
+from suite.scoring.copies import copies
+from suite.scoring.joining import joined
+from suite.scoring.rows import curve_of, results_of
 from suite.storage import atomic
 from suite.storage.merging import merge
 from suite.storage.records import Front, ProblemInfo
@@ -38,6 +41,7 @@ class Study:
     _loading_notes: Sequence[str] = field(repr=False)
     #: The runs that failed in the `compare` that returned this study, each with its traceback.
     failures: Sequence[str] = field(default=(), repr=False)
+    _locked: set[Path] = field(default_factory=set, repr=False)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -51,15 +55,29 @@ class Study:
         return leaderboard(self.results.runs)
 
     @cached_property
+    def bias(self) -> pd.DataFrame:
+        """A row per track and algorithm that ran in plain view and in disguise, as in bias.csv."""
+        return bias(bias_by_problem(self.results.runs))
+
+    @cached_property
     def convergence(self) -> pd.DataFrame:
-        """`hv` after about 20 numbers of `evaluations`, for each problem, algorithm and run."""
-        rows = [
-            (slot.series.problem.name, slot.series.algorithm.name, slot.shown_run, *point)
-            for slot in self._slots
-            if slot.record and not slot.series.imported
-            for point in zip(slot.record.curve_evaluations, slot.record.curve_hv, strict=True)
-        ]
-        return pd.DataFrame(rows, columns=["problem", "algorithm", "run", "evaluations", "hv"])
+        """`hv` after about 20 numbers of `evaluations`, for each problem, algorithm and run.
+
+        `best` is the lowest value so far on a problem with one objective.
+        """
+        cases = {(case.problem.name, case.problem.version): case for case in self.results.cases}
+        rows = []
+        for slot in self._slots:
+            if curve := curve_of(slot):
+                series, problem = slot.series, slot.series.problem
+                best = np.full(len(curve.hv), np.nan)
+                if len(problem.objectives) == 1:
+                    best = cases[problem.name, problem.version].levels(curve)
+                run = problem.name, series.algorithm.name, slot.shown_run
+                points = zip(curve.evaluations.astype(int), curve.hv, best, strict=True)
+                rows += [(*run, *point, series.disguised) for point in points]
+        columns = ["problem", "algorithm", "run", "evaluations", "hv", "best", "disguised"]
+        return pd.DataFrame(rows, columns=columns).replace({"best": {np.inf: np.nan}})
 
     @property
     def problems(self) -> dict[str, ProblemInfo]:
@@ -67,8 +85,8 @@ class Study:
 
     @property
     def notes(self) -> list[str]:
-        """What to know before trusting the scores: runs set aside, damaged or cut short."""
-        return [*self._loading_notes, *self._early_returns()]
+        """What to know before trusting the scores: runs set aside, damaged, short or identical."""
+        return [*self._loading_notes, *self._early_returns(), *self._repeats()]
 
     @cached_property
     def results(self) -> Results:
@@ -87,46 +105,75 @@ class Study:
             raise unknown("problem in this study", spec, problems)
         return problems[name]
 
-    def front(self, problem: str, algorithm: str, run: int = 0) -> Array:
-        """A run's whole archive: every non-dominated objective vector, as an (n, m) array."""
-        return self._stored(problem, algorithm, run).objectives
+    def front(
+        self, problem: str, algorithm: str, run: int = 0, *, disguised: bool | None = None
+    ) -> Array:
+        """A run's whole archive: every non-dominated objective vector, as an (n, m) array.
 
-    def designs(self, problem: str, algorithm: str, run: int = 0) -> pd.DataFrame:
+        Where the algorithm ran in both ways, it is the plain run unless `disguised` is true.
+        """
+        return self._stored(problem, algorithm, run, disguised).objectives
+
+    def designs(
+        self, problem: str, algorithm: str, run: int = 0, *, disguised: bool | None = None
+    ) -> pd.DataFrame:
         """Up to 300 well-spread members of a run's archive: their variables and objectives."""
-        info, front = self.problem(problem), self._stored(problem, algorithm, run)
+        info, front = self.problem(problem), self._stored(problem, algorithm, run, disguised)
         return _design_table(info, front)
 
-    def all_designs(self, problem: str) -> pd.DataFrame:
-        """The `designs` of every run on a problem, after the columns `algorithm` and `run`."""
+    def all_designs(self, problem: str, *, disguised: bool | None = None) -> pd.DataFrame:
+        """The `designs` of every run on a problem, after the columns `algorithm` and `run`.
+
+        They are in the real variables, and from both kinds of run unless `disguised` names one.
+        """
         info = self.problem(problem)
         tables = {
             (slot.series.algorithm.name, slot.shown_run, index): _design_table(info, front)
             for index, slot in enumerate(self._slots)
-            if slot.series.problem.key == info.key and (front := slot.front())
+            if slot.series.problem.key == info.key and disguised in (None, slot.series.disguised)
+            if (front := slot.front())
         }
         if not tables:
             raise InputError(f"this study has no designs for {info.name}")
         table = pd.concat(tables, names=["algorithm", "run", "slot", "row"])
         return table.reset_index(["algorithm", "run"]).reset_index(drop=True)
 
-    def report(self, directory: str | PathLike[str] | None = None) -> Path:
+    def report(
+        self, directory: str | PathLike[str] | None = None, *, jobs: int | None = None
+    ) -> Path:
         """Write the CSV files, tables/, figures/ and report.html, and return the last one's path.
 
-        They go to the study's own directory, unless another is given.
+        They go to the study's own directory, unless another is given. `jobs` caps the number of
+        processes that draw the figures.
         """
         target = self._target(directory)
         self.write_scores(target)
         with console.progress_bar("Report") as update:
-            return write_outputs(self.results, target, update)
+            return write_outputs(self.results, target, update, jobs, self._warn_of_lock)
 
     def write_scores(self, directory: str | PathLike[str] | None = None) -> None:
         """Write runs.csv and leaderboard.csv, and take away a report that they would contradict."""
         target = self._target(directory)
         for name, table in {"runs.csv": self.runs, "leaderboard.csv": self.leaderboard}.items():
             path, content = target / name, csv_text(table).encode()
-            if not path.is_file() or path.read_bytes() != content:
+            try:
+                if path.is_file() and path.read_bytes() == content:
+                    continue
                 atomic.write(path, content)
-                discard_outputs(target)
+            except PermissionError:
+                if not path.is_file():
+                    raise
+                self._warn_of_lock(path)
+            discard_outputs(target, self._warn_of_lock)
+
+    def _warn_of_lock(self, path: Path) -> None:
+        """On Windows, a file that Excel has open cannot be replaced. That stops nothing else."""
+        if path not in self._locked:
+            self._locked.add(path)
+            console.warn(
+                f"Warning: {path} is out of date, because it could not be replaced. If another "
+                "program has it open, close it and repeat the command: no run is computed again."
+            )
 
     def _target(self, directory: str | PathLike[str] | None) -> Path:
         if directory is None and len(self.directories) > 1:
@@ -136,14 +183,19 @@ class Study:
             raise InputError(f"{directory} holds a study, whose outputs would be overwritten")
         return store.directory
 
-    def _stored(self, problem: str, algorithm: str, run: int) -> Front:
+    def _stored(self, problem: str, algorithm: str, run: int, disguised: bool | None) -> Front:
         name = self.problem(problem).name
         slots = [slot for slot in self._slots if slot.series.problem.name == name]
         names = dict.fromkeys(slot.series.algorithm.name for slot in slots)
         if algorithm not in names:
             raise unknown(f"algorithm on {name}", str(algorithm), names)
-        found = [s for s in slots if s.series.algorithm.name == algorithm and s.shown_run == run]
-        what = f"run {run} of {algorithm} on {name}"
+        slots = [slot for slot in slots if slot.series.algorithm.name == algorithm]
+        kind = "" if disguised is None else "disguised " if disguised else "plain "
+        what = f"{kind}run {run} of {algorithm} on {name}"
+        if disguised is None:
+            stored = [slot for slot in slots if slot.path] or slots
+            disguised = all(slot.series.disguised for slot in stored)
+        found = [s for s in slots if s.series.disguised == disguised and s.shown_run == run]
         if len(found) > 1:
             raise InputError(f"{what} has several budgets or versions here: load one directory")
         if not found or found[0].record is None:
@@ -167,6 +219,18 @@ class Study:
                 f"{counted(runs, 'run')}. It is scored on the evaluations that it used."
             )
 
+    def _repeats(self) -> Iterator[str]:
+        repeated: dict[str, Counter[str]] = defaultdict(Counter)
+        for index in copies(self._slots):
+            series = self._slots[index].series
+            repeated[series.algorithm.name][series.problem.name] += 1
+        for name, problems in repeated.items():
+            yield (
+                f"Warning: {name} has {counted(problems.total(), 'run')} identical to an earlier "
+                f"one, on {listed(problems)}. The tests count identical runs as one. If it draws "
+                "random numbers, take them from the rng that it is given, not from a fixed seed."
+            )
+
 
 def load(directory: str | PathLike[str], *others: str | PathLike[str]) -> Study:
     """The study stored in a directory, or those of several directories merged."""
@@ -176,17 +240,13 @@ def load(directory: str | PathLike[str], *others: str | PathLike[str]) -> Study:
     paths = {Path(given).resolve(): Path(given) for given in (directory, *others)}
     for path in paths.values():
         selection = select(Store.open(path))
-        studies[path] = selection.slots
         requests += selection.requests
         notes += selection.notes
-        if selection.requests and (problems := selection.requests[0].baseline):
-            from suite.baseline import joined
-
-            studies[path] = joined(selection.slots, problems, notes)
+        studies[path] = joined(selection.slots, selection.baseline, notes)
     slots = merge(studies)
     if not slots:
         raise InputError(" ".join([f"{directory} holds no finished run yet.", *notes]))
-    return Study(tuple(paths), slots, requests, notes)
+    return Study(tuple(paths), slots, requests, list(dict.fromkeys(notes)))
 
 
 def _design_table(problem: ProblemInfo, front: Front) -> pd.DataFrame:

@@ -5,7 +5,6 @@ Margins are set in inches: Matplotlib's automatic layouts would draw each figure
 
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
 from functools import cache
 from math import ceil
 from typing import Any
@@ -17,8 +16,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
-
-from analysis.figures.styles import Style
 
 WIDTH_IN = 7.0
 DPI = 200
@@ -52,20 +49,6 @@ SETTINGS = {
 }
 
 Key = tuple[str, Mapping[str, Any]]
-
-
-@dataclass(frozen=True)
-class Look:
-    """How the algorithms of a study appear."""
-
-    names: Mapping[str, str]
-    styles: Mapping[str, Style]
-
-    def keys(self, algorithms: Sequence[str], *, lines: bool) -> list[Key]:
-        return [
-            (self.names[a], self.styles[a].line() if lines else self.styles[a].points())
-            for a in algorithms
-        ]
 
 
 def theme() -> AbstractContextManager:

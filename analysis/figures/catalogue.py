@@ -8,11 +8,13 @@ from matplotlib.figure import Figure
 
 from analysis.figures import fronts, scores
 from analysis.figures.array import array_figure
-from analysis.figures.canvas import Look
+from analysis.figures.look import Look
 from analysis.figures.variables import parallel_coordinates
 from analysis.ranking.archives import Archives, Designs
+from analysis.ranking.bias import Bias
 from analysis.ranking.contests import Contest, Ranking
 from analysis.ranking.statistics import Friedman
+from analysis.report.verdicts import target_key
 from analysis.wording.quantities import objective_text
 from analysis.wording.text import listed
 from problems.optima.limits import limits_for
@@ -27,15 +29,26 @@ class Plot:
     figure: Figure
 
 
-def _plot(kind: str, scope: Contest | Ranking, figure: Figure, caption: str) -> Plot:
+def _plot(kind: str, scope: Contest | Ranking | Bias, figure: Figure, caption: str) -> Plot:
     return Plot(f"{kind}-{scope.slug}", caption, figure)
 
 
-def ranking_plots(ranking: Ranking, look: Look) -> Iterator[Plot]:
+def bias_plots(bias: Bias) -> Iterator[Plot]:
+    caption = "Each algorithm in plain view and in disguise, the greatest loss at the top."
+    yield _plot("bias", bias, scores.plain_and_disguised(bias), caption)
+
+
+def ranking_plots(ranking: Ranking, ecdf: pd.DataFrame, look: Look) -> Iterator[Plot]:
     if isinstance(ranking.friedman, Friedman):
         caption = "Mean ranks, best on the left. A bar joins those that the tests cannot separate."
         figure = scores.critical_difference(ranking.friedman, look)
         yield _plot("critical-difference", ranking, figure, caption)
+    if not ecdf.empty:
+        caption = (
+            "Runtime ECDF: the fraction of all (problem, run, target) triples that is reached "
+            f"within a share of the budget. {target_key(ranking)}."
+        )
+        yield _plot("ecdf", ranking, scores.runtime_ecdf(ecdf, look), caption)
     if len(costs := _costs(ranking)):
         caption = (
             "CPU time against quality, as means over the problems, of the algorithms timed on all "
@@ -43,32 +56,41 @@ def ranking_plots(ranking: Ranking, look: Look) -> Iterator[Plot]:
         )
         if costs["other_machine"].any():
             caption += " ‡ Timed on another machine."
-        yield _plot("cpu", ranking, scores.cpu_against_quality(costs, look), caption)
+        yield _plot("cpu", ranking, scores.cpu_against_quality(ranking, costs, look), caption)
 
 
 def _costs(ranking: Ranking) -> pd.DataFrame:
     seconds = [c.runs.groupby("algorithm")["cpu_seconds"].mean() for c in ranking.contests]
     elsewhere = pd.DataFrame([c.cells["baseline"] for c in ranking.contests]).sum() > 0
-    costs = ranking.board[["mean_hv"]].assign(
-        cpu_seconds=pd.DataFrame(seconds).mean(skipna=False), other_machine=elsewhere
+    score = ranking.board["mean_gap_db" if ranking.in_db else "mean_share"]
+    costs = (
+        score.dropna()
+        .to_frame("score")
+        .assign(cpu_seconds=pd.DataFrame(seconds).mean(skipna=False), other_machine=elsewhere)
     )
     return costs[costs["cpu_seconds"] > 0]
 
 
 def contest_plots(contest: Contest, archives: Archives, look: Look) -> Iterator[Plot]:
-    if archives.typical and len(contest.case.problem.objectives) > 1:
+    if archives.attainment and len(contest.case.problem.objectives) > 1:
         yield from _front_plots(contest, archives, look)
     if archives.curves:
         caption = "Convergence: the median over the runs, and the band between the quartiles."
         caption += _absent(contest, archives.curves, "curves")
-        yield _plot("convergence", contest, scores.convergence(archives.curves, look), caption)
+        figure = scores.convergence(contest.case, archives.curves, look)
+        yield _plot("convergence", contest, figure, caption)
     if contest.algorithms:
         caption = (
             "The score of every completed run. A box spans the quartiles; its bar is the median."
         )
         yield _plot("scores", contest, scores.distributions(contest, look), caption)
     if archives.designs:
-        yield from _design_plots(contest, Designs.joined(list(archives.designs.values())))
+        here = [d for name, d in archives.designs.items() if not contest.cells["baseline"][name]]
+        packaged = contest.cells["baseline"].any()
+        source = "the packaged runs" if not here else "your runs" if packaged else "all runs"
+        yield from _design_plots(
+            contest, Designs.joined(here or [*archives.designs.values()]), source
+        )
 
 
 def _front_plots(contest: Contest, archives: Archives, look: Look) -> Iterator[Plot]:
@@ -83,20 +105,25 @@ def _front_plots(contest: Contest, archives: Archives, look: Look) -> Iterator[P
             if limits.fixed_fnbw_deg is None
             else "; the Dolph-Chebyshev level binds only one with a zero at the edge of the beam."
         )
-    remarks += _absent(contest, archives.typical, "fronts")
-    caption = f"The front of each algorithm's median run, thinned.{remarks}"
-    yield _plot("fronts", contest, fronts.fronts(case, archives.typical, look), caption)
-    if objectives == 3:
-        caption = "The median run's front in three dimensions, thinned, for the leading algorithms."
+    remarks += _absent(contest, archives.attainment, "fronts")
+    if archives.typical:
+        caption = "The front of each algorithm's median run, thinned"
+        if len(archives.attainment) > len(archives.typical):
+            caption += "; for a packaged algorithm, a line along what half of its runs reach"
+        figure = fronts.fronts(case, archives.typical, archives.attainment, look)
+        yield _plot("fronts", contest, figure, f"{caption}.{remarks}")
+    if archives.typical and objectives == 3:
+        caption = "The median run's front in three dimensions, thinned."
         yield _plot("fronts3d", contest, fronts.fronts_3d(case, archives.typical, look), caption)
     caption = "Median attainment: half of the runs or more reach each point of a curve."
+    caption += "" if archives.typical else remarks
     yield _plot("attainment", contest, fronts.attainment(case, archives.attainment, look), caption)
 
 
-def _design_plots(contest: Contest, designs: Designs) -> Iterator[Plot]:
+def _design_plots(contest: Contest, designs: Designs, source: str) -> Iterator[Plot]:
     problem = contest.case.problem
     several = len(problem.objectives) > 1
-    shown = "non-dominated designs of all runs" if several else "best design of each run"
+    shown = f"{'non-dominated' if several else 'best'} designs of {source}"
     chosen = "best compromise" if several else "best design"
     caption = f"The variables of the {shown}, thinned. The black line is the {chosen}."
     yield _plot("variables", contest, parallel_coordinates(problem, designs), caption)
@@ -107,7 +134,7 @@ def _design_plots(contest: Contest, designs: Designs) -> Iterator[Plot]:
             objective_text(name, value)
             for name, value in zip(problem.objectives, best.F[0], strict=True)
         )
-        caption = f"The {chosen} of all runs, from run {run} of {contest.names[algorithm]}."
+        caption = f"The {chosen} of {source}, from run {run} of {contest.names[algorithm]}."
         figure = array_figure(problem.elements(best.X[0]), f"{contest.label}: {values}")
         yield _plot("design", contest, figure, caption)
 

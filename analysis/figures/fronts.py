@@ -8,57 +8,81 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from analysis.figures.canvas import WIDTH_IN, Key, Look, grid, page, panel, printable
-from analysis.figures.styles import BLACK, PALE
+from analysis.figures.canvas import WIDTH_IN, Key, grid, page, panel, printable
+from analysis.figures.look import Look
+from analysis.figures.styles import BLACK, CROWD, Style
+from analysis.indicators.attainment import planes, scoring_part, thinned
 from analysis.indicators.quality import nondominated
-from analysis.ranking.archives import Plane, planes, scoring_part, spread
-from analysis.results import Case
+from analysis.ranking.archives import spread
+from analysis.results import Case, Plane, Surface
 from analysis.wording.quantities import objective_title
 from problems.elements import Array
 from problems.optima.limits import limits_for
 from problems.problem import Problem
 
 _MARKERS = 360
-_STEPS = 1000
-_REFERENCE: dict[str, Any] = {"color": PALE, "marker": "o", "markeredgewidth": 0, "linestyle": ""}
+_STEPS = 400
+_REFERENCE: dict[str, Any] = {
+    "color": "#C9DCEA",
+    "marker": "o",
+    "markeredgewidth": 0,
+    "linestyle": "",
+}
 _STRICT: dict[str, Any] = {"color": BLACK, "linewidth": 0.9, "linestyle": "-"}
 _DOLPH: dict[str, Any] = {"color": BLACK, "linewidth": 0.8, "linestyle": (0, (4, 2))}
 
 
-def fronts(case: Case, typical: Mapping[str, Array], look: Look) -> Figure:
-    """Each algorithm's front in every plane: of more than two objectives, its outline there."""
+def fronts(
+    case: Case, typical: Mapping[str, Array], surfaces: Mapping[str, Surface], look: Look
+) -> Figure:
+    """Each algorithm's front in every plane: of more than two objectives, its outline there.
+
+    An algorithm without a `typical` front is drawn by its surface.
+    """
     problem = case.problem
-    figure, panels = grid(len(planes(problem)), look.keys(list(typical), lines=False) + _keys(case))
+    dotted = [name for name in typical if name in look.featured]
+    keys = look.keys(dotted, lines=False)
+    keys += look.keys([name for name in surfaces if name not in dotted], lines=True)
+    figure, panels = grid(len(planes(problem)), keys + _keys(case))
     for place, (axes, plane) in enumerate(zip(panels, planes(problem), strict=True)):
-        most = min(60, max(20, _MARKERS // len(typical))) // (2 if place else 1)
-        edges = {name: _outline(front[:, plane]) for name, front in typical.items()}
+        most = min(60, max(20, _MARKERS // max(len(dotted), 1))) // (2 if place else 1)
+        edges = {name: surface[plane] for name, surface in surfaces.items()}
+        edges |= {name: _outline(front[:, plane]) for name, front in typical.items()}
+        _frame(axes, case, plane, [edge for name, edge in edges.items() if name in look.featured])
         for name, edge in reversed(edges.items()):
-            axes.plot(
-                *edge[spread(edge, most)].T, **look.styles[name].points(2.8 if place else 3.6)
-            )
-        _frame(axes, case, plane, edges.values())
+            if name in dotted:
+                axes.plot(
+                    *edge[spread(edge, most)].T, **look.style(name).points(2.8 if place else 3.6)
+                )
+            else:
+                _staircase(axes, edge[np.argsort(edge[:, 0])], look.style(name))
     return figure
 
 
-def attainment(case: Case, curves: Mapping[str, Mapping[Plane, Array]], look: Look) -> Figure:
+def attainment(case: Case, surfaces: Mapping[str, Surface], look: Look) -> Figure:
     """Each algorithm's median attainment curve in every plane."""
     problem = case.problem
-    figure, panels = grid(len(planes(problem)), look.keys(list(curves), lines=True) + _keys(case))
+    figure, panels = grid(len(planes(problem)), look.keys(surfaces, lines=True) + _keys(case))
     for axes, plane in zip(panels, planes(problem), strict=True):
-        _frame(axes, case, plane, [curve[plane] for curve in curves.values()])
-        right, top = axes.get_xlim()[1], axes.get_ylim()[1]
-        for name, curve in reversed(list(curves.items())):
-            corners, style = curve[plane], look.styles[name]
-            x, y = corners[np.sort(spread(corners, _STEPS))].T
-            steps: dict[str, Any] = style.line() | {"marker": "", "drawstyle": "steps-post"}
-            axes.plot([x[0], *x, right], [top, *y, y[-1]], **steps)
-            axes.plot(*corners[spread(corners, 6)].T, **style.points(3.6))
+        _frame(axes, case, plane, [surfaces[a][plane] for a in surfaces if a in look.featured])
+        for name, surface in reversed(list(surfaces.items())):
+            _staircase(axes, surface[plane], look.style(name))
     return figure
+
+
+def _staircase(axes: Axes, corners: Array, style: Style) -> None:
+    """The edge of what some points, left to right, dominate, out to the edges of the view."""
+    x, y = thinned(corners, _STEPS).T
+    right, top = max(axes.get_xlim()[1], x[-1]), max(axes.get_ylim()[1], y[0])
+    steps: dict[str, Any] = style.line() | {"marker": "", "drawstyle": "steps-post"}
+    axes.plot([x[0], *x, right], [top, *y, y[-1]], **steps)
+    if style is not CROWD:
+        axes.plot(*thinned(corners, 6).T, **style.points(3.6))
 
 
 def fronts_3d(case: Case, typical: Mapping[str, Array], look: Look) -> Figure:
-    """The first two algorithms' fronts side by side, over the reference front and the limits."""
-    problem, names = case.problem, list(typical)[:2]
+    """Two fronts side by side, the user's first, over the reference front and the limits."""
+    problem, names = case.problem, sorted(typical, key=lambda a: -look.style(a).layer)[:2]
     order = [*planes(problem)[0], 2]
     reference = scoring_part(case.reference.objectives, problem)[:, order]
     reference = reference[spread(reference, 700)]
@@ -74,8 +98,8 @@ def fronts_3d(case: Case, typical: Mapping[str, Array], look: Look) -> Figure:
                 shown = widths[(views[1][0] <= bound(widths)) & (bound(widths) <= views[1][1])]
                 axes.plot(shown, bound(shown), np.full(len(shown), views[2][0]), **style)
         front = typical[name][:, order]
-        axes.plot(*reference.T, **_REFERENCE, markersize=2.2)
-        axes.plot(*front[spread(front, 400)].T, **look.styles[name].points(2.0))
+        axes.plot(*reference.T, **_REFERENCE, markersize=2.2, zorder=1.6)
+        axes.plot(*front[spread(front, 400)].T, **look.style(name).points(2.0))
         axes.view_init(elev=20, azim=-130)
         axes.set(xlim=views[0], ylim=views[1], zlim=views[2])
         axes.tick_params(pad=-1)

@@ -1,56 +1,127 @@
 """Scores over time, over runs, across problems and against their cost."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-from analysis.figures.canvas import WIDTH_IN, Look, grid, page, panel, printable, text_width_in
-from analysis.figures.styles import BLACK, GREY, Style
-from analysis.ranking.contests import Contest
+from analysis.figures.canvas import WIDTH_IN, Key, grid, page, panel, printable, text_width_in
+from analysis.figures.look import Look
+from analysis.figures.styles import BLACK, BLUE, CROWD, GREY, VERMILION, Style
+from analysis.ranking.bias import Bias
+from analysis.ranking.contests import Contest, Ranking
 from analysis.ranking.statistics import ALPHA, Friedman
+from analysis.results import Case
 from analysis.wording.quantities import objective_title, score_title
+from analysis.wording.text import starred
 from problems.elements import Array
 
+_YARDSTICK: dict[str, Any] = {"color": BLACK, "linewidth": 0.7, "linestyle": (0, (4, 2))}
+_ACCURACY_DB = 0.01
 
-def convergence(curves: Mapping[str, Array], look: Look) -> Figure:
-    """Median hypervolume against evaluations, with the band between the quartiles."""
-    figure, (axes,) = grid(1, look.keys(list(curves), lines=True))
+
+def convergence(case: Case, curves: Mapping[str, Array], look: Look) -> Figure:
+    """The median level or share against evaluations, with the band between the quartiles."""
+    keys = look.keys(curves, lines=True)
+    known = case.in_db and case.reference.kind == "best-known"
+    figure, (axes,) = grid(1, keys + [(case.yardstick.removeprefix("the "), _YARDSTICK)] * known)
     for place, (name, (counts, low, median, high)) in reversed(list(enumerate(curves.items()))):
-        style = look.styles[name]
-        axes.fill_between(counts, low, high, color=style.colour, alpha=0.13, linewidth=0)
-        marked = [*range(place % 3, len(counts) - 1, 3), len(counts) - 1]
+        style, marked = look.style(name), []
+        if style is not CROWD:
+            axes.fill_between(counts, low, high, color=style.colour, alpha=0.13, linewidth=0)
+            marked = [*range(place % 3, len(counts) - 1, 3), len(counts) - 1]
         axes.plot(counts, median, markevery=marked, clip_on=False, **style.line())
-    axes.set(xlabel="Evaluations", ylabel=score_title("hv"))
+    if known:
+        axes.axhline(case.reference.lowest, **_YARDSTICK)
+    if case.in_db:
+        axes.set_ylabel(printable(objective_title(case.problem.objectives[0])))
+    else:
+        _as_shares(axes.yaxis, f"Hypervolume, as a share of {case.yardstick}")
+    axes.set_xlabel("Evaluations")
     _logarithmic(axes)
     return figure
 
 
-def distributions(contest: Contest, look: Look) -> Figure:
-    """Every run's hypervolume and R2, or its one objective, with quartile boxes."""
-    objectives, algorithms = contest.case.problem.objectives, contest.algorithms
-    titles = {"hv": f"{score_title('hv')} (higher is better)"}
-    if len(objectives) == 1:
-        titles[f"best_{objectives[0]}"] = printable(objective_title(objectives[0]))
-    else:
-        titles["r2"] = f"{score_title('r2')} (lower is better)"
-    labels = [printable(look.names[name]) for name in algorithms]
-    left, height = text_width_in(labels) + 0.15, 0.22 * len(algorithms) + 0.1
-    width = (WIDTH_IN - left - 0.4) / 2
-    figure = page(height + 0.5)
-    for i, (column, title) in enumerate(titles.items()):
-        axes = panel(figure, (left + i * (width + 0.25), 0.07, width, height))
-        for row, (name, values) in enumerate(contest.samples(column).items()):
-            _box(axes, row, values, look.styles[name])
-        axes.use_sticky_edges = False
-        axes.set(xlabel=title, ylim=(len(algorithms) - 0.4, -0.6))
-        axes.set_yticks(range(len(labels)), [""] * len(labels) if i else labels)
-        axes.grid(False, axis="y")
+def runtime_ecdf(ecdf: pd.DataFrame, look: Look) -> Figure:
+    """The fraction of the targets that each algorithm has reached, against the budget spent."""
+    figure, (axes,) = grid(1, look.keys(ecdf.columns, lines=True))
+    for place, (name, reached) in reversed(list(enumerate(ecdf.items()))):
+        style, last = look.style(name), len(ecdf) - 1
+        marked = [] if style is CROWD else [*range(3 * (place % 5), last, 15), last]
+        line = style.line() | {"drawstyle": "steps-post", "markevery": marked, "clip_on": False}
+        axes.plot(ecdf.index, reached, **line)
+    _as_shares(axes.yaxis, "Targets reached")
+    axes.set(xlabel="Share of the budget", xlim=(ecdf.index[0], 1.1), ylim=(0, None))
+    _logarithmic(axes)
+    axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     return figure
+
+
+def distributions(contest: Contest, look: Look) -> Figure:
+    """Every run's two main scores, with quartile boxes."""
+    case, objectives = contest.case, contest.case.problem.objectives
+    titles = {"hv": f"{score_title('hv')} (higher is better)"}
+    if len(objectives) > 1:
+        titles["r2"] = f"{score_title('r2')} (lower is better)"
+    else:
+        level = {f"best_{objectives[0]}": printable(objective_title(objectives[0]))}
+        titles = level | ({"gap_db": f"Gap to {case.yardstick} (dB)"} if case.in_db else titles)
+    figure, panels = _rows([look.names[name] for name in contest.algorithms], len(titles))
+    for axes, (column, title) in zip(panels, titles.items(), strict=True):
+        if column == "gap_db":
+            axes.set_xscale("symlog", linthresh=_ACCURACY_DB, linscale=0.4)
+            axes.xaxis.set_major_formatter(lambda gap, _: f"{gap:g}".replace("-", "−"))
+            gaps = contest.runs["gap_db"]
+            axes.set_xlim(min(2 * gaps.min(), -_ACCURACY_DB / 3), max(2 * gaps.max(), _ACCURACY_DB))
+        for row, (name, values) in enumerate(contest.samples(column).items()):
+            _box(axes, row, values, look.style(name))
+        axes.set_xlabel(title)
+    return figure
+
+
+def plain_and_disguised(bias: Bias) -> Figure:
+    """Each algorithm's score in plain view and in disguise, joined by a line."""
+    summary = bias.summary
+    styles = {"in plain view": Style(VERMILION, "o", False), "in disguise": Style(BLUE, "o")}
+    labels = [starred(bias.names[name], own) for name, own in summary["own"].items()]
+    figure, (axes,) = _rows(labels, 1, [(key, style.points(5)) for key, style in styles.items()])
+    scores, rows = summary[bias.columns[:2]].to_numpy().T, np.arange(len(summary))
+    axes.hlines(rows, *scores, color=GREY, linewidth=0.8, zorder=1.8)
+    for values, style in zip(scores, styles.values(), strict=True):
+        axes.plot(values, rows, **style.points(5))
+    if bias.in_db:
+        axes.set_xlabel("Mean gap in dB (lower is better)")
+    else:
+        _as_shares(axes.xaxis, "Mean share (higher is better)")
+    return figure
+
+
+def _rows(labels: list[str], count: int, keys: Sequence[Key] = ()) -> tuple[Figure, list[Axes]]:
+    """Panels side by side, with a labelled row for each algorithm."""
+    labels = [printable(label) for label in labels]
+    left = text_width_in(labels) + 0.15
+    height = (0.22 if len(labels) < 12 else 0.16) * len(labels) + 0.1
+    width = (WIDTH_IN - left + 0.1) / count
+    figure = page(height + 0.5, keys)
+    panels = [panel(figure, (left + i * width, 0.07, width - 0.25, height)) for i in range(count)]
+    for axes in panels:
+        axes.use_sticky_edges = False
+        axes.set(ylim=(len(labels) - 0.4, -0.6), yticks=[])
+        axes.grid(False, axis="y")
+    panels[0].set_yticks(range(len(labels)), labels)
+    return figure, panels
+
+
+def _as_shares(axis: Axis, title: str) -> None:
+    axis.set_label_text(title)
+    axis.set_major_formatter(lambda share, _: f"{100 * share:.6g}%")
 
 
 def _box(axes: Axes, row: int, values: Array, style: Style) -> None:
@@ -69,7 +140,7 @@ def critical_difference(test: Friedman, look: Look) -> Figure:
 
     ranks = test.mean_ranks
     label = {name: f"{printable(look.names[name])} ({rank:.2f})" for name, rank in ranks.items()}
-    style = {text: look.styles[name] for name, text in label.items()}
+    style = {text: look.style(name) for name, text in label.items()}
     margin = text_width_in(list(style)) + 0.45
     # Without a significant Friedman test, no pair may be called different.
     p = test.nemenyi if test.p < ALPHA else test.nemenyi.clip(lower=1.0)
@@ -89,7 +160,7 @@ def critical_difference(test: Friedman, look: Look) -> Figure:
     )
     for text in artists["labels"]:
         text.set_color(BLACK)
-        axes.plot(*text.get_position(), **style[text.get_text().strip()].points(5), zorder=4)
+        axes.plot(*text.get_position(), **style[text.get_text().strip()].points(5) | {"zorder": 4})
     for line in axes.lines:
         line.set_clip_on(False)
     axes.plot([1, len(ranks)], [0, 0], color=BLACK, linewidth=0.6)
@@ -104,19 +175,23 @@ def critical_difference(test: Friedman, look: Look) -> Figure:
     return figure
 
 
-def cpu_against_quality(costs: pd.DataFrame, look: Look) -> Figure:
-    """`costs` has each algorithm's `cpu_seconds`, `mean_hv` and `other_machine`."""
-    keys = look.keys(list(costs.index), lines=False)
+def cpu_against_quality(ranking: Ranking, costs: pd.DataFrame, look: Look) -> Figure:
+    """`costs` has each algorithm's `cpu_seconds`, `score` and `other_machine`."""
     marks = np.where(costs["other_machine"], " ‡", "")
-    keys = [(label + mark, style) for (label, style), mark in zip(keys, marks, strict=True)]
-    figure, (axes,) = grid(1, keys)
+    names = {name: look.names[name] + mark for name, mark in zip(costs.index, marks, strict=True)}
+    figure, (axes,) = grid(1, replace(look, names=names).keys(costs.index, lines=False))
     by_cost = costs.sort_values("cpu_seconds")
-    edge = by_cost[by_cost["mean_hv"] >= by_cost["mean_hv"].cummax()]
+    gain = -by_cost["score"] if ranking.in_db else by_cost["score"]
+    edge = by_cost[gain >= gain.cummax()]
     steps = {"drawstyle": "steps-post", "color": GREY, "linewidth": 0.6}
-    sns.lineplot(edge, x="cpu_seconds", y="mean_hv", estimator=None, ax=axes, **steps)
+    sns.lineplot(edge, x="cpu_seconds", y="score", estimator=None, ax=axes, **steps)
     for row in costs.itertuples():
-        axes.plot(row.cpu_seconds, row.mean_hv, **look.styles[row.Index].points(6.5))
-    axes.set(xlabel="CPU time of a run (s)", ylabel="Mean of the median hypervolumes")
+        axes.plot(row.cpu_seconds, row.score, **look.style(row.Index).points(6.5))
+    axes.set_xlabel("CPU time of a run (s)")
+    if ranking.in_db:
+        axes.set_ylabel(f"Mean gap to {ranking.yardstick} (dB)")
+    else:
+        _as_shares(axes.yaxis, f"Mean share of {ranking.yardstick}")
     _logarithmic(axes)
     return figure
 

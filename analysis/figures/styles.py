@@ -1,18 +1,19 @@
 """Each algorithm's colour, marker and line.
 
-Sixteen colours cannot be told apart, least of all with a colour-vision deficiency. So there are
-nine, from the Okabe-Ito and Tol schemes, and two algorithms that share one are relatives that
-differ in marker fill and line.
+No more than about nine colours can be told apart, least of all with a colour-vision deficiency.
+These are from the Okabe-Ito and Tol schemes. A ranking of more algorithms gives them to the user's
+own and a few leaders, and draws the rest in grey.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PINK, SKY, INDIGO, WINE, OLIVE = "#CC79A7", "#56B4E9", "#332288", "#882255", "#999933"
 BLACK, GREY, PALE = "#000000", "#777777", "#C8C8C8"
+_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, INDIGO, WINE, OLIVE)
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,9 @@ class Style:
     marker: str
     filled: bool = True
     dashes: str = "-"
+    width: float = 1.0
+    #: Higher layers are drawn over lower ones.
+    layer: float = 2.0
 
     def points(self, size: float = 4.0) -> dict[str, Any]:
         """Arguments of `Axes.plot` for markers alone."""
@@ -31,11 +35,12 @@ class Style:
             "markerfacecolor": self.colour if self.filled else "none",
             "markeredgewidth": 0.4 if self.filled else 0.7,
             "linestyle": "none",
+            "zorder": self.layer,
         }
 
     def line(self, size: float = 4.0) -> dict[str, Any]:
         """Arguments of `Axes.plot` for a line with markers."""
-        return self.points(size) | {"linestyle": self.dashes, "linewidth": 1.0}
+        return self.points(size) | {"linestyle": self.dashes, "linewidth": self.width}
 
 
 BUILT_IN = {
@@ -55,12 +60,34 @@ BUILT_IN = {
     "clpso": Style(SKY, "s", False, "--"),
     "deap-cmaes": Style(INDIGO, "^", False, "--"),
     "random": Style(GREY, "x", False, ":"),
+    "portfolio": Style(WINE, "o"),
+    "sms-emoa": Style(INDIGO, "p"),
+    "nsga3": Style(OLIVE, "s", False, "--"),
+    "mo-cma-es": Style(SKY, "H"),
+    "smpso": Style(GREEN, "P", False, "--"),
+    "cma-es": Style(BLUE, "^"),
+    "l-shade": Style(VERMILION, "D", False, "--"),
+    "pso": Style(GREEN, "v", False, "--"),
+    "gwo": Style(OLIVE, "<", False, "--"),
+    "woa": Style(INDIGO, ">", False, "--"),
 }
+CROWD = Style("#A6A6A6", ".", width=0.5, layer=1.7)
 
 
-def styles(algorithms: Iterable[str]) -> dict[str, Style]:
-    """Built-in algorithms keep theirs; the others get one by name order, a black star first."""
-    names = sorted(set(algorithms))
-    colours = cycle([BLACK, WINE, BLUE, GREEN, VERMILION, OLIVE, INDIGO])
+def styles(built_in: Sequence[str], own: Sequence[str]) -> dict[str, Style]:
+    """The user's own are drawn heavier and on top, the first with a black star.
+
+    A built-in algorithm keeps its style, unless one before it in the list has taken its colour.
+    """
+    colours = cycle([BLACK, PINK, OLIVE, SKY, INDIGO, WINE, GREEN])
     shapes = cycle([("*", True), ("h", True), ("*", False), ("d", True), ("D", False)])
-    return {name: BUILT_IN.get(name) or Style(next(colours), *next(shapes), "-.") for name in names}
+    chosen = {name: Style(next(colours), *next(shapes), "-", 1.7, 2.5) for name in sorted(own)}
+    wanted = {name: BUILT_IN.get(name, Style(BLUE, "8", False, "-.")) for name in built_in}
+    for name, style in wanted.items():
+        taken = {other.colour for other in chosen.values()}
+        if style.colour in taken:
+            claimed = {other.colour for other in wanted.values()}
+            free = sorted((c for c in _COLOURS if c not in taken), key=claimed.__contains__)
+            style = replace(style, colour=free[0]) if free else style
+        chosen[name] = style
+    return chosen

@@ -9,7 +9,8 @@ from matplotlib.patheffects import withStroke
 
 from analysis.figures.canvas import WIDTH_IN, page, panel, printable, text_width_in
 from analysis.figures.styles import BLACK
-from analysis.ranking.archives import Designs, scoring_part, spread
+from analysis.indicators.attainment import scoring_part
+from analysis.ranking.archives import Designs, spread
 from analysis.wording.quantities import objective_title
 from analysis.wording.text import short_names
 from problems.problem import Problem

@@ -23,6 +23,13 @@ class Reference:
     nadir: Array
     kind: str
     digest: str
+    #: Whether its one point is proven to be the optimum.
+    certified: bool = False
+
+    @property
+    def standing(self) -> str:
+        """`kind`, or optimum."""
+        return "optimum" if self.certified else self.kind
 
     @cached_property
     def z(self) -> Array:
@@ -35,6 +42,15 @@ class Reference:
     @cached_property
     def utility(self) -> float:
         return utility(self.z)
+
+    @cached_property
+    def lowest(self) -> float:
+        """The best value of the first objective; NaN if no run was completed."""
+        return float(self.objectives[:, 0].min()) if len(self.objectives) else np.nan
+
+    def share(self, hv: Array) -> Array:
+        """`hv` as a share of this front's; NaN if that is 0."""
+        return hv / (self.hv or np.nan)
 
 
 def reference_for(problem: Problem, fronts: Iterable[Array]) -> Reference:

@@ -1,27 +1,22 @@
 """One pass over a contest's stored runs, keeping only the little that is shown of them."""
 
 from dataclasses import dataclass, field
-from itertools import combinations, pairwise
 
-import moocore
 import numpy as np
 import pandas as pd
 
+from analysis.indicators.attainment import median_surface, outlines, scoring_part
 from analysis.indicators.compromise import best_compromise
 from analysis.indicators.limit_gaps import LIMIT_COLUMNS, limit_gaps
-from analysis.indicators.quality import (
-    REFERENCE_POINT,
-    Array,
-    nondominated,
-    normalise,
-)
+from analysis.indicators.quality import nondominated
+from analysis.indicators.targets import held
 from analysis.ranking.contests import Contest
-from analysis.results import Results
+from analysis.results import Case, Curve, Results, Surface
+from problems.elements import Array
 from problems.problem import Problem
 
-Plane = tuple[int, int]
-
-_MOST_PLANES = 6
+#: Stands in for a level that is not known, so that it can be ordered among the others.
+_UNKNOWN_DB = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +49,13 @@ class Archives:
     """By algorithm, best first; one whose fronts, designs or curves are not stored has no entry.
 
     `typical` is the front of the median run, and `attainment` the median attainment curve in each
-    plane. `curves` has rows of evaluations and the three quartiles of `hv`. `gaps` has each
-    completed run's distances from the physical limit.
+    plane. `curves` has rows of evaluations and the three quartiles of the level in dB, or else of
+    the share. `gaps` has each completed run's distances from the physical limit.
     """
 
     gaps: pd.DataFrame
     typical: dict[str, Array] = field(default_factory=dict)
-    attainment: dict[str, dict[Plane, Array]] = field(default_factory=dict)
+    attainment: dict[str, Surface] = field(default_factory=dict)
     designs: dict[str, Designs] = field(default_factory=dict)
     curves: dict[str, Array] = field(default_factory=dict)
 
@@ -79,50 +74,29 @@ def read_archives(results: Results, contest: Contest) -> Archives:
                     archives.gaps.at[row, column] = gap
             if (stored := results.designs(row)) is not None:
                 designs.append(Designs(*stored, [(algorithm, int(run))] * len(stored[0])))
-            if (curve := results.curve(row)) is not None and len(curve[0]):
+            if curve := results.curve(row):
                 curves.append(curve)
         if fronts:
             archives.typical[algorithm] = fronts[(len(fronts) - 1) // 2]
-            archives.attainment[algorithm] = {
-                plane: median_attainment([front[:, plane] for front in fronts])
-                for plane in planes(problem)
-            }
+            archives.attainment[algorithm] = median_surface([outlines(f, problem) for f in fronts])
+        elif packaged := results.surface(runs.index[0]):
+            archives.attainment[algorithm] = packaged
         if designs:
             archives.designs[algorithm] = Designs.joined(designs)
         if curves:
-            archives.curves[algorithm] = quartile_curves(curves, contest.case.budget)
+            archives.curves[algorithm] = quartile_curves(curves, contest.case)
     return archives
 
 
-def planes(problem: Problem) -> list[Plane]:
-    """The pairs of objectives to plot, as (horizontal, vertical); of many, only neighbours."""
-    objectives = range(len(problem.objectives))
-    pairs = list(combinations(objectives, 2))
-    if len(pairs) > _MOST_PLANES:
-        pairs = list(pairwise(objectives))[:_MOST_PLANES]
-    return [(j, i) if problem.objectives[j] == "fnbw_deg" else (i, j) for i, j in pairs]
-
-
-def scoring_part(front: Array, problem: Problem) -> Array:
-    """The points inside the reference point, or all if there is none."""
-    inside = (normalise(front, problem.ideal, problem.nadir) < REFERENCE_POINT).all(axis=1)
-    return front[inside] if inside.any() else front
-
-
-def median_attainment(fronts: list[Array]) -> Array:
-    """The corners, left to right, of the region that at least half of the 2-D sets dominate."""
-    edges = [front[nondominated(front)] for front in fronts]
-    sets = np.repeat(np.arange(len(edges)), [len(edge) for edge in edges])
-    corners = moocore.eaf(np.concatenate(edges), sets, percentiles=[50])[:, :2]
-    return corners[np.argsort(corners[:, 0])]
-
-
-def quartile_curves(curves: list[tuple[Array, Array]], budget: int) -> Array:
-    """Evaluations and the quartiles of `hv` there. A run that stopped keeps its last value."""
-    longest = max((counts for counts, _ in curves), key=max)
-    counts = np.union1d(longest, [budget])
-    values = [np.append(0.0, hv)[np.searchsorted(at, counts, side="right")] for at, hv in curves]
-    return np.vstack([counts, np.percentile(values, [25, 50, 75], axis=0)])
+def quartile_curves(curves: list[Curve], case: Case) -> Array:
+    """Evaluations and the quartiles there, or NaN. A run that stopped keeps its last value."""
+    counts = np.union1d(max((curve.evaluations for curve in curves), key=max), [case.budget])
+    if case.in_db:
+        values = [held(c.evaluations, case.levels(c), counts, before=np.inf) for c in curves]
+    else:
+        values = [held(c.evaluations, c.hv, counts) / (case.reference.hv or 1.0) for c in curves]
+    quartiles = np.percentile(np.minimum(values, _UNKNOWN_DB), [25, 50, 75], axis=0)
+    return np.vstack([counts, np.where(quartiles < _UNKNOWN_DB / 10, quartiles, np.nan)])
 
 
 def spread(points: Array, most: int) -> np.ndarray:

@@ -1,19 +1,29 @@
 """A study arranged for presentation: rankings, their contests, and the tests on both."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
 
 from analysis.ranking import statistics
-from analysis.ranking.leaderboard import CASE, RANKING, labelled, leaderboard, problem_ranks
+from analysis.ranking.leaderboard import (
+    CASE,
+    DISGUISED,
+    RANKING,
+    labelled,
+    leaderboard,
+    led_by_gap,
+    notes,
+    problem_ranks,
+)
 from analysis.results import Case, Results
+from analysis.wording.quantities import reference_title
 from analysis.wording.text import short_names, slug
 from problems.elements import Array
 
 # +1 where higher is better.
-DIRECTION = {"hv": 1, "hv_gap": -1, "r2": -1, "igd_plus": -1}
+DIRECTION = {"hv": 1, "hv_gap": -1, "r2": -1, "igd_plus": -1, "gap_db": -1}
 _NAME_WIDTH = 30
 
 
@@ -31,39 +41,51 @@ class Contest:
     runs: pd.DataFrame
     control: str
     names: Mapping[str, str]
+    _pairs: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def slug(self) -> str:
-        return slug(self.label)
+        plain = self.label.removesuffix(f" ({DISGUISED})")
+        return slug(plain) + ("" if plain == self.label else f"_{DISGUISED}")
+
+    @property
+    def score(self) -> str:
+        """The column that the main tests are made on."""
+        return "gap_db" if self.case.in_db else "hv"
 
     @property
     def algorithms(self) -> list[str]:
         """Those with a completed run, best first."""
         return list(self.cells.index[self.cells["runs"] > 0])
 
+    @cached_property
+    def notes(self) -> pd.Series:
+        return self.cells.apply(notes, axis="columns")
+
     def runs_of(self, algorithm: str) -> pd.DataFrame:
         return self.runs[self.runs["algorithm"] == algorithm]
 
-    def samples(self, column: str) -> dict[str, Array]:
+    def samples(self, column: str, *, for_tests: bool = False) -> dict[str, Array]:
         """Each algorithm's known values of a column, best algorithm first."""
-        return {name: self.runs_of(name)[column].dropna().to_numpy() for name in self.algorithms}
+        runs = statistics.independent(self.runs) if for_tests else self.runs
+        values, names = runs[column].to_numpy(), runs["algorithm"].to_numpy()
+        return {name: values[(names == name) & pd.notna(values)] for name in self.algorithms}
 
-    def pairs(self, score: str) -> pd.DataFrame:
-        """`statistics.pairwise` on a score, turned so that A12 above 0.5 favours the first."""
-        return self._pairs["hv" if score == "hv_gap" else score]
+    def pairs(self, score: str = "hv") -> pd.DataFrame:
+        """`statistics.pairwise` on a score, turned so that A12 above 0.5 favours the first.
 
-    @cached_property
-    def _pairs(self) -> dict[str, pd.DataFrame]:
-        return {
-            score: statistics.pairwise(
-                {name: DIRECTION[score] * values for name, values in self.samples(score).items()}
-            )
-            for score in ("hv", "r2", "igd_plus")
-        }
+        With one objective in dB every score follows from the level, so that is what is tested.
+        """
+        score = self.score if self.case.in_db or score == "hv_gap" else score
+        if score not in self._pairs:
+            samples = self.samples(score, for_tests=True)
+            gains = {name: DIRECTION[score] * values for name, values in samples.items()}
+            self._pairs[score] = statistics.pairwise(gains)
+        return self._pairs[score]
 
     @cached_property
     def kruskal(self) -> statistics.Kruskal | str:
-        return statistics.kruskal(self.samples("hv"))
+        return statistics.kruskal(self.samples(self.score, for_tests=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +106,19 @@ class Ranking:
 
     @property
     def slug(self) -> str:
+        if self.division == DISGUISED:
+            return f"{self.track}_{DISGUISED}"
         return slug(f"{self.track} {self.division}".strip())
+
+    @property
+    def in_db(self) -> bool:
+        return led_by_gap(self.board)
+
+    @property
+    def yardstick(self) -> str:
+        """What the shares or gaps refer to, in words."""
+        kinds = (contest.case.reference.standing for contest in self.contests)
+        return reference_title(kinds, single=self.track == "single")
 
     @cached_property
     def friedman(self) -> statistics.Friedman | str:
@@ -99,7 +133,7 @@ def rankings(results: Results) -> list[Ranking]:
         raise ValueError("the study has no runs to report")
     runs = labelled(results.runs)
     cells = problem_ranks(runs).sort_values(["rank", "algorithm"]).set_index("algorithm")
-    names = short_names(sorted(runs["algorithm"].unique()), _NAME_WIDTH)
+    names = fitted_names(runs)
     cases = {(c.problem.name, c.problem.version, c.budget): c for c in results.cases}
     found = []
     for (track, division), board in leaderboard(runs).groupby(RANKING):
@@ -119,6 +153,10 @@ def rankings(results: Results) -> list[Ranking]:
         ]
         found.append(Ranking(track, division, board, contests, str(control), names))
     return found
+
+
+def fitted_names(runs: pd.DataFrame) -> dict[str, str]:
+    return short_names(sorted(runs["algorithm"].unique()), _NAME_WIDTH)
 
 
 def _completed(rows: pd.DataFrame, case: Case) -> pd.DataFrame:

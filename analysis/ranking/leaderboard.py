@@ -3,63 +3,78 @@
 import numpy as np
 import pandas as pd
 
-from analysis.wording.text import counted
+from analysis.ranking.statistics import DECIMALS
+from analysis.wording.text import counted, percent
 
 CASE = ["problem", "problem_version", "budget"]
 RANKING = ["track", "division"]
-_COUNTS = ["runs", "failed", "missing", "early", "outside", "imported", "baseline"]
+DISGUISED = "disguised"
+FROM_BASELINE = "packaged baseline"
+_COUNTS = ["runs", "failed", "missing", "early", "outside", "imported", "baseline", "copies"]
+_COUNTS += ["evaluations", "clipped_designs"]
 _COLUMNS = ["track", "rank", "algorithm", "mean_rank", "mean_hv", "wins", "problems"]
 _COLUMNS += ["runs", "failed", "missing", "division", "notes"]
+_COLUMNS += ["disguised", "own", "mean_share", "mean_gap_db", "anytime", "clipped", "references"]
+#: What a failed or missing run scores.
+_WORST = {"hv": 0.0, "r2": np.inf, "gap_db": np.inf, "share": 0.0, "anytime": 0.0}
 
 
 def labelled(runs: pd.DataFrame) -> pd.DataFrame:
     """`runs` with each row's `track`, `division` and `case`.
 
-    Where a problem appears with two budgets or versions, its track is split into divisions that
-    are ranked apart; otherwise the division is empty. A case is a problem within a division.
+    Divisions of a track are ranked apart. Disguised runs have their own, and so has each budget or
+    version where a problem appears with two. A case is a problem within a division.
     """
     track = pd.Series(np.where(runs["objectives"] > 1, "multi", "single"), runs.index)
 
     def clashes(column: str, within: list[str]) -> pd.Series:
-        return runs.groupby(within)[column].transform("nunique") > 1
+        return runs.groupby([*within, "disguised"])[column].transform("nunique") > 1
 
-    by_budget = clashes("budget", ["problem"]).groupby(track).transform("any")
+    by_budget = clashes("budget", ["problem"]).groupby([track, runs["disguised"]]).transform("any")
     by_version = clashes("problem_version", ["problem", "budget"])
-    budget = [f"{budget:,.0f} evaluations" for budget in runs["budget"]]
-    version = [f"version {version}" for version in runs["problem_version"]]
-    parts = zip(np.where(by_budget, budget, ""), np.where(by_version, version, ""), strict=True)
+    parts = zip(
+        np.where(runs["disguised"], DISGUISED, ""),
+        np.where(by_budget, [f"{budget:,.0f} evaluations" for budget in runs["budget"]], ""),
+        np.where(by_version, [f"version {version}" for version in runs["problem_version"]], ""),
+        strict=True,
+    )
     division = [", ".join(filter(None, part)) for part in parts]
     case = [f"{p} ({d})" if d else p for p, d in zip(runs["problem"], division, strict=True)]
     return runs.assign(track=track, division=division, case=case)
 
 
 def problem_ranks(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row per case and algorithm: its `rank`, median `hv` and `r2`, and counts of its runs.
+    """A row per case and algorithm: its `rank`, its scores, and counts of its runs.
 
-    A failed or missing run counts as worse than any other, so it can only lower a median. An
-    algorithm whose median is such a run is not `scored`, and takes the last place of its track.
+    `anytime` is a mean, and the other scores are medians. A failed or missing run counts as worse
+    than any other. An algorithm whose median is such a run is not `scored`, and takes the last
+    place of its track.
     """
     runs = labelled(runs)
-    ok = runs["status"] == "ok"
-    scores = runs.reindex(columns=["hv", "r2", "evaluations"]).astype(float)
-    imported = runs["origin"] == "imported"
+    ok, imported = runs["status"] == "ok", runs["origin"] == "imported"
+    scores = runs[list(_WORST)].astype(float)
+    applies = scores.notna().groupby(runs["case"]).transform("any")
+    applies[["hv", "r2"]] = True
     runs = runs.assign(
-        hv=scores["hv"].where(ok, 0.0),
-        r2=scores["r2"].where(ok, np.inf),
+        **{name: scores[name].mask(~ok & applies[name], worst) for name, worst in _WORST.items()},
         runs=ok,
         failed=runs["status"] == "failed",
         missing=runs["status"] == "missing",
-        early=ok & ~imported & (scores["evaluations"] < runs["budget"]),
+        early=ok & ~imported & (runs["evaluations"] < runs["budget"]),
         outside=ok & (scores["hv"] == 0),
         imported=imported,
         baseline=runs["origin"] == "baseline",
+        copies=runs["copy_of"].notna(),
+        clipped_designs=runs["clipped"] * runs["evaluations"],
     )
-    groups = runs.groupby([*RANKING, "case", *CASE, "algorithm"], sort=False)
-    cells = groups[["hv", "r2"]].median().join(groups[_COUNTS].sum()).reset_index()
+    groups = runs.groupby([*RANKING, "case", *CASE, "disguised", "algorithm"], sort=False)
+    cells = groups[["hv", "r2", "gap_db", "share"]].median().join(groups[_COUNTS].sum())
+    cells = cells.join(groups[["reference", "reference_hash"]].first())
+    cells = cells.assign(anytime=groups["anytime"].mean(), own=groups["own"].any()).reset_index()
     cells["scored"] = cells["runs"] > cells["failed"] + cells["missing"]
-    # Rounded, so that the same search on another machine ties and does not win by a last bit.
-    costs = cells[["hv", "r2"]].round(10) * [-1, 1]
-    order = costs.groupby(["hv", "r2"], dropna=False).ngroup()
+    # Beyond the ideal neither indicator gains any more, but a level in dB still does.
+    costs = cells[["hv", "r2", "gap_db"]].round(DECIMALS) * [-1, 1, 1]
+    order = costs.groupby(list(costs), dropna=False).ngroup()
     rank = order.where(cells["scored"]).groupby(cells["case"]).rank()
     entrants = cells.groupby(RANKING)["algorithm"].transform("nunique")
     cells["rank"] = rank.fillna(entrants).astype(float)
@@ -70,7 +85,7 @@ def problem_ranks(runs: pd.DataFrame) -> pd.DataFrame:
 def leaderboard(runs: pd.DataFrame) -> pd.DataFrame:
     """Algorithms by mean rank within each track and division; equal means share a rank.
 
-    An algorithm takes the last place on each problem of the track that it did not run.
+    On each problem of the track that it did not run, an algorithm scores as if it had failed.
     """
     if runs.empty:
         return pd.DataFrame(columns=_COLUMNS)
@@ -80,17 +95,30 @@ def leaderboard(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _ranking(cells: pd.DataFrame) -> pd.DataFrame:
     cases, entrants = cells["case"].nunique(), cells["algorithm"].nunique()
-    groups = cells.groupby([*RANKING, "algorithm"])
+    groups = cells.groupby([*RANKING, "disguised", "algorithm"])
     board = groups[_COUNTS].sum()
+    board["own"] = groups["own"].any()
     board["problems"] = groups.size()
     board["absent"] = cases - board["problems"]
     board["mean_rank"] = (groups["rank"].sum() + entrants * board["absent"]) / cases
     board["mean_hv"] = groups["hv"].sum() / cases
+    for score, column in {"share": "mean_share", "anytime": "anytime"}.items():
+        known = cells.dropna(subset=score)["case"].nunique()
+        board[column] = groups[score].sum(min_count=1) / (known or np.nan)
+    board["mean_gap_db"] = (groups["gap_db"].sum(min_count=cases) / cases).replace(np.inf, np.nan)
     board["wins"] = groups["won"].sum()
     board["rank"] = board["mean_rank"].rank(method="min").astype(int)
+    board["clipped"] = board["clipped_designs"] / board["evaluations"].clip(lower=1)
     board["notes"] = board.apply(notes, axis=1)
+    fronts = cells.drop_duplicates("case")[["problem", "reference", "reference_hash"]]
+    board["references"] = "; ".join(sorted(map(" ".join, fronts.to_numpy())))
     board = board.reset_index()
     return board.sort_values(["rank", "mean_hv", "algorithm"], ascending=[True, False, True])
+
+
+def led_by_gap(board: pd.DataFrame) -> bool:
+    """Whether one ranking is shown by its gaps in dB, and not by its shares."""
+    return bool(board["mean_gap_db"].notna().any())
 
 
 def notes(counts: pd.Series) -> str:
@@ -101,11 +129,22 @@ def notes(counts: pd.Series) -> str:
         "absent": f"not run on {counted(int(counts.get('absent', 0)), 'problem')}",
         "early": "{} stopped early",
         "outside": "{} with nothing inside the reference point",
+        "copies": "{} identical to an earlier one",
+        "clipped_designs": clipped_note(counts["clipped_designs"] / max(counts["evaluations"], 1)),
         "imported": "budget not verified",
-        "baseline": "packaged baseline",
+        "baseline": FROM_BASELINE,
     }
     return "; ".join(
         text.format(counted(int(counts[key]), "run"))
         for key, text in texts.items()
         if counts.get(key, 0)
     )
+
+
+def caveats(notes: pd.Series) -> pd.Series:
+    """A board's notes without the one that only says where the runs are from."""
+    return notes.str.removesuffix(FROM_BASELINE).str.removesuffix("; ")
+
+
+def clipped_note(share: float) -> str:
+    return f"{percent(share) if share >= 0.001 else 'under 0.1%'} of designs clipped"

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.ranking.leaderboard import CASE
-from analysis.ranking.statistics import ALPHA, compare_pair, corrected, runs_needed
+from analysis.ranking.leaderboard import CASE, DISGUISED
+from analysis.ranking.statistics import ALPHA, compare_pair, corrected, independent, runs_needed
 from analysis.wording.text import counted
 from problems.elements import Array
 
 _FAILED = -1.0
 _COLUMNS = ["problem", "algorithm", "runs", "runs_before", "hv", "hv_before", "a12", "p"]
 
+#: The problem (marked if it was disguised), its version, the budget and the algorithm.
 Samples = dict[tuple[str, str, int, str], Array]
 
 
@@ -43,11 +44,14 @@ def regressions(
 
     A pair has regressed if a one-sided Mann-Whitney test, Holm-corrected over all pairs, is below
     `alpha`, A12 is at least `min_effect`, and the median fell by at least `min_drop`. A failed
-    run counts as worse than any other. Studies that cannot show a regression are a ValueError.
+    run counts as worse than any other, and identical runs count once. Plain runs are held only to
+    plain ones. Studies that cannot show a regression are a ValueError.
     """
     if not (0 < alpha < 1 and 0.5 <= min_effect <= 1 and min_drop >= 0):
         raise ValueError("alpha must be in (0, 1), the effect in [0.5, 1] and the drop at least 0")
     new, old = _samples(new_runs), _samples(old_runs)
+    if set(new_runs["disguised"]).isdisjoint(old_runs["disguised"]) and new and old:
+        raise ValueError("not comparable: one study was run with --disguise, and the other without")
     _check_comparable(new, old)
     notes = [f"{_named(key)} is only in the new study." for key in new if key not in old]
     notes += [f"{_named(key)} is only in the earlier study." for key in old if key not in new]
@@ -67,9 +71,10 @@ def regressions(
         needed = runs_needed(len(keys), alpha=alpha, alternative="less")
         raise ValueError(
             f"too few runs to show a regression: with {counted(len(keys), 'comparison')}, "
-            f"each study needs at least {needed} runs per algorithm and problem"
+            f"each study needs at least {needed} distinct runs per algorithm and problem"
         )
-    notes += [f"{_named(keys[row])} has too few runs to be tested." for row in table.index[~tested]]
+    untested = (_named(keys[row]) for row in table.index[~tested])
+    notes += [f"{pair} has too few distinct runs to be tested." for pair in untested]
     drops = np.array([np.median(old[key]) - np.median(new[key]) for key in keys])
     matters = (table["a12"] >= min_effect) & (drops >= min_drop)
     table["regressed"] = (table["p_holm"] < alpha) & matters
@@ -77,9 +82,10 @@ def regressions(
 
 
 def _samples(runs: pd.DataFrame) -> Samples:
-    runs = runs[runs["status"] != "missing"]
-    hv = runs.reindex(columns=["hv"])["hv"].astype(float).where(runs["status"] == "ok", _FAILED)
-    groups = runs.assign(hv=hv).groupby([*CASE, "algorithm"], sort=False)
+    runs = independent(runs[runs["status"] != "missing"])
+    hv = runs["hv"].astype(float).where(runs["status"] == "ok", _FAILED)
+    problem = runs["problem"].mask(runs["disguised"], runs["problem"] + f" ({DISGUISED})")
+    groups = runs.assign(hv=hv, problem=problem).groupby([*CASE, "algorithm"], sort=False)
     return {key: sample.to_numpy() for key, sample in groups["hv"]}
 
 

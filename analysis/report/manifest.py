@@ -8,7 +8,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import count
 from pathlib import Path
 
@@ -30,22 +30,28 @@ def check(directory: Path, names: Iterable[str]) -> None:
             raise ValueError(f"{path} is not on record as written by ArrayBench: move it away")
 
 
-def replace(directory: Path, files: Mapping[str, bytes]) -> None:
-    """Make `files` our only outputs. If this is cut short, the manifest still knows them all."""
+def replace(
+    directory: Path, files: Mapping[str, bytes], on_lock: Callable[[Path], object] | None = None
+) -> None:
+    """Make `files` our only outputs. If this is cut short, the manifest still knows them all.
+
+    An old file that another program has locked stays, and `on_lock` is told of it.
+    """
     check(directory, files)
     old = _read(directory)
     if not old and not files:
         return
     new = {name: [_digest(content)] for name, content in files.items()}
     _record(directory, {name: old.get(name, []) + new.get(name, []) for name in old | new})
-    for name, hashes in old.items():
+    for name in old | new:
         path = directory / name
-        if os.path.lexists(path) and not (path.is_file() and _digest(path.read_bytes()) in hashes):
-            path.rename(_spare_name(path))
-        elif name not in files:
-            path.unlink(missing_ok=True)
-    for name, content in files.items():
-        _write(directory / name, content)
+        try:
+            _update(path, files.get(name), old.get(name, []))
+        except PermissionError:
+            if on_lock is None or name not in old:
+                raise
+            on_lock(path)
+            new[name] = old[name]
     for folder in {(directory / name).parent for name in old} - {directory}:
         if folder.is_dir() and not folder.is_symlink() and not any(folder.iterdir()):
             folder.rmdir()
@@ -53,6 +59,15 @@ def replace(directory: Path, files: Mapping[str, bytes]) -> None:
         _record(directory, new)
     else:
         (directory / MANIFEST).unlink(missing_ok=True)
+
+
+def _update(path: Path, content: bytes | None, ours: list[str]) -> None:
+    if os.path.lexists(path) and not (path.is_file() and _digest(path.read_bytes()) in ours):
+        path.rename(_spare_name(path))
+    if content is None:
+        path.unlink(missing_ok=True)
+    else:
+        _write(path, content)
 
 
 def _read(directory: Path) -> Hashes:

@@ -4,6 +4,7 @@ from analysis.indicators.quality import MOST_EXACT_OBJECTIVES
 from analysis.ranking.contests import Contest, Ranking
 from analysis.ranking.statistics import ALPHA, Friedman
 from analysis.results import Results
+from analysis.wording.quantities import reference_title
 from analysis.wording.text import counted, listed
 
 
@@ -15,9 +16,9 @@ def methods(results: Results, rankings: list[Ranking]) -> str:
 
 def _protocol(results: Results, contests: list[Contest]) -> list[str]:
     runs = results.runs
-    budgets: dict[int, list[str]] = {}
+    budgets: dict[int, dict[str, None]] = {}
     for contest in contests:
-        budgets.setdefault(contest.case.budget, []).append(contest.case.problem.name)
+        budgets.setdefault(contest.case.budget, {})[contest.case.problem.name] = None
     problems = "; ".join(f"{listed(names)} with {n:,} evaluations" for n, names in budgets.items())
     counts = [n for contest in contests for n in contest.cells["runs"] if n] or [0]
     repeats = counted(max(counts), "independent run")
@@ -26,6 +27,16 @@ def _protocol(results: Results, contests: list[Contest]) -> list[str]:
         f"We used ArrayBench to assess {listed(runs['algorithm'].unique())} on {problems}, "
         f"in {repeats} per algorithm and problem."
     ]
+    if runs["disguised"].any():
+        which = "The problems were" if runs["disguised"].all() else "Where marked, problems were"
+        sentences.append(
+            f"{which} disguised: in each run the variables were shuffled, mirrored and warped at "
+            "random, which keeps the optima but moves them away from any favoured part of the box."
+        )
+    if len(names := runs["algorithm"][runs["clipped"] > 0].unique()):
+        sentences.append(f"Designs of {listed(names)} outside the bounds were moved onto them.")
+    if len(names := runs["algorithm"][runs["copy_of"].notna()].unique()):
+        sentences.append(f"Runs of {listed(names)} that were identical count as one in the tests.")
     origins = {
         "baseline": "The results of {} are ArrayBench's packaged baseline, run on another machine.",
         "imported": "The designs of {} were found elsewhere and evaluated again; the number of "
@@ -53,12 +64,15 @@ def _scoring(contests: list[Contest]) -> list[str]:
     estimated = (
         f" (estimated beyond {MOST_EXACT_OBJECTIVES})" if most > MOST_EXACT_OBJECTIVES else ""
     )
+    if all(contest.case.in_db for contest in contests):
+        yardstick = reference_title((c.case.reference.standing for c in contests), single=True)
+        return [f"A run was scored by the lowest level that it evaluated; gaps are to {yardstick}."]
     return [
         "A run was scored on all the non-dominated objective vectors that it evaluated, "
         "normalised by the problem's fixed ideal and nadir points.",
         "The hypervolume has the reference point 1.1 in each of the m objectives"
         f"{estimated} and is divided by 1.1 to the power m.",
-        f"The hypervolume gap, R2 (augmented Tchebycheff) and IGD+ refer to {reference}.",
+        f"Shares, gaps, R2 (augmented Tchebycheff) and IGD+ refer to {reference}.",
     ]
 
 
@@ -66,17 +80,18 @@ def _tests(rankings: list[Ranking]) -> list[str]:
     contests = [contest for ranking in rankings for contest in ranking.contests]
     sentences = []
     if any(len(ranking.board) > 1 for ranking in rankings):
+        in_db = all(contest.case.in_db for contest in contests)
+        score = "their median run" if in_db else "median hypervolume, with ties broken by R2"
         sentences.append(
-            "Algorithms were ranked on each problem by median hypervolume, with ties broken by R2, "
-            "and overall by mean rank."
+            f"Algorithms were ranked on each problem by {score}, and overall by mean rank."
         )
     if any(not isinstance(contest.kruskal, str) for contest in contests):
         sentences.append("Each problem's scores were compared by the Kruskal-Wallis test.")
     if any(contest.pairs("hv")["p_holm"].notna().any() for contest in contests):
         sentences.append(
-            "Pairs of algorithms were compared by two-sided Mann-Whitney tests at the "
-            f"{ALPHA:.0%} level, with Holm's correction over all pairs on a problem, and by the "
-            "Vargha-Delaney A12 effect size."
+            "Pairs of algorithms were compared by two-sided Mann-Whitney tests (exact where there "
+            f"are no ties) at the {ALPHA:.0%} level, with Holm's correction over all pairs on a "
+            "problem, and by the Vargha-Delaney A12 effect size."
         )
     if any(isinstance(ranking.friedman, Friedman) for ranking in rankings):
         sentences.append("Across problems we used the Friedman test and Nemenyi's post-hoc test.")

@@ -15,6 +15,7 @@ REPORT = "report.html"
 _MOST_WORKERS = 3
 
 Progress = Callable[[int, int], object]
+OnLock = Callable[[Path], object]
 
 
 def check_outputs(directory: Path) -> None:
@@ -22,17 +23,22 @@ def check_outputs(directory: Path) -> None:
     manifest.check(directory, [REPORT, "tables/hv.csv", "figures/cpu-multi.pdf"])
 
 
-def discard_outputs(directory: Path) -> None:
+def discard_outputs(directory: Path, on_lock: OnLock | None = None) -> None:
     """Remove the outputs that we wrote, for when they no longer match the runs."""
-    manifest.replace(directory, {})
+    manifest.replace(directory, {}, on_lock)
 
 
 def write_outputs(
-    results: "Results", directory: Path, progress: Progress | None = None, jobs: int | None = None
+    results: "Results",
+    directory: Path,
+    progress: Progress | None = None,
+    jobs: int | None = None,
+    on_lock: OnLock | None = None,
 ) -> Path:
     """Write `tables/`, `figures/` and the report, whose path is returned.
 
-    `progress` is told how much is done, out of 100. `jobs` caps the number of processes.
+    `progress` is told how much is done, out of 100. `jobs` caps the number of processes. `on_lock`
+    is told of each old file that cannot be replaced.
     """
     from loky import cpu_count
 
@@ -43,6 +49,7 @@ def write_outputs(
 
     check_outputs(directory)
     progress = progress or (lambda done, total: None)
+    contests = len(results.runs[["problem", "budget", "disguised"]].drop_duplicates())
     sections = []
     names: list[str] = []
 
@@ -51,10 +58,10 @@ def write_outputs(
             sections.append(section)
             names.extend(plot.name for plot in section.plots)
             yield from (plot.figure for plot in section.plots)
-            progress(min(50, 50 * len(sections) // (len(results.cases) + 2)), 100)
+            progress(min(50, 50 * len(sections) // (contests + 2)), 100)
 
     # A worker pays for its start once it has about two problems' figures to render.
-    workers = min((jobs or cpu_count()) - 1, len(results.cases) // 2, _MOST_WORKERS)
+    workers = min((jobs or cpu_count()) - 1, contests // 2, _MOST_WORKERS)
     files, images = {}, {}
     for position, rendered in render_all(figures(), SETTINGS, workers):
         name = names[position]
@@ -64,5 +71,5 @@ def write_outputs(
     tables = table_files([table for section in sections for table in section.tables])
     files |= {f"tables/{name}": content for name, content in tables.items()}
     files[REPORT] = report_html(results, sections, images).encode(errors="replace")
-    manifest.replace(directory, files)
+    manifest.replace(directory, files, on_lock)
     return directory / REPORT

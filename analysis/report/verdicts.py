@@ -2,13 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from math import isfinite
 
+from analysis.indicators.targets import GAPS_DB, SHARES
+from analysis.ranking.bias import Bias
 from analysis.ranking.contests import Contest, Ranking
 from analysis.ranking.statistics import ALPHA, Friedman, against, runs_needed
-from analysis.wording.text import counted, decimal, listed, p_value
+from analysis.wording.text import counted, decimal, listed, p_value, percent
 
 # Scores closer than this differ by rounding alone.
 _ROUNDING = 1e-9
+_ACCURACY_DB = 0.01
+_MOST_NAMED = 8
 
 
 def on_ranking(ranking: Ranking) -> list[str]:
@@ -39,7 +44,34 @@ def on_ranking(ranking: Ranking) -> list[str]:
             f"{names[second]}."
         ]
     tests = [_head_to_head(ranking, first, second), _across_problems(ranking)]
-    return sentences + tests + _caveats(ranking)
+    return sentences + tests + _own_standings(ranking) + _caveats(ranking)
+
+
+def _own_standings(ranking: Ranking) -> list[str]:
+    """How far the leader and the user's best algorithms are from the yardstick."""
+    board, sentences = ranking.board, []
+    for name in dict.fromkeys([board.index[0], *board.index[board["own"]][:3]]):
+        row = board.loc[name]
+        if ranking.in_db:
+            score = _distance(row["mean_gap_db"], ranking.yardstick)
+        else:
+            score = _share(row["mean_share"], ranking.yardstick)
+        if score:
+            place = f", in place {row['rank']} of {len(board)}," if row["rank"] > 1 else ""
+            sentences.append(f"On average {ranking.names[name]}{place} is {score}.")
+    return sentences
+
+
+def _distance(gap_db: float, yardstick: str) -> str:
+    if not isfinite(gap_db):
+        return ""
+    if abs(gap_db) < _ACCURACY_DB:
+        return f"within {_ACCURACY_DB} dB of {yardstick}"
+    return f"{abs(gap_db):.2f} dB {'above' if gap_db > 0 else 'below'} {yardstick}"
+
+
+def _share(share: float, yardstick: str) -> str:
+    return f"at {percent(share)} of {yardstick}" if isfinite(share) else ""
 
 
 def _caveats(ranking: Ranking) -> list[str]:
@@ -98,24 +130,33 @@ def on_contest(contest: Contest) -> list[str]:
     winners = list(cells.index[cells["won"]])
     if not winners:
         return ["No algorithm completed most of its runs, so there is no winner."]
-    hv = decimal(cells["hv"].iloc[0], 4)
-    if len(cells) == 1:
-        sentences = [f"Only {names[winners[0]]} ran; its median hypervolume is {hv}."]
-    elif len(winners) > 1:
-        sentences = [f"{_named(winners, names)} tie, with a median hypervolume of {hv}."]
-    elif cells["hv"].iloc[0] == cells["hv"].iloc[1] and cells["scored"].iloc[1]:
-        sentences = [f"{names[winners[0]]} wins on R2, the median hypervolumes being tied at {hv}."]
+    case, first = contest.case, cells.iloc[0]
+    if case.in_db:
+        value = f"{decimal(case.reference.lowest + first['gap_db'], 2)} dB"
+        score, best, remark = "level", "lowest", _distance(first["gap_db"], case.yardstick)
     else:
-        sentences = [f"{names[winners[0]]} has the highest median hypervolume, {hv}."]
+        value = decimal(first["hv"], 4)
+        score, best, remark = "hypervolume", "highest", _share(first["share"], case.yardstick)
+    if remark and case.reference.kind == "best-known":
+        value += f", {remark}"
+    if len(cells) == 1:
+        sentences = [f"Only {names[winners[0]]} ran; its median {score} is {value}."]
+    elif len(winners) > 1:
+        sentences = [f"{_named(winners, names)} tie, with a median {score} of {value}."]
+    elif not case.in_db and first["hv"] == cells["hv"].iloc[1] and cells["scored"].iloc[1]:
+        sentences = [f"{names[winners[0]]} wins on R2; the median hypervolumes tie at {value}."]
+    else:
+        sentences = [f"{names[winners[0]]} has the {best} median {score}, {value}."]
     if len(contest.algorithms) > 1:
         sentences += [_against_the_rest(contest, winners[0]), too_few_runs(contest)]
     if outside := int(cells["outside"].sum()):
         sentences.append(f"{counted(outside, 'run')} found nothing inside the reference point.")
-    records = contest.runs[contest.runs["hv_gap"] < -_ROUNDING]
+    gap, margin = ("gap_db", _ACCURACY_DB) if contest.case.in_db else ("hv_gap", _ROUNDING)
+    records = contest.runs[contest.runs[gap] < -margin]
     if contest.case.reference.kind == "best-known" and len(records):
         sentences.append(
             f"New record: {counted(len(records), 'run')} of "
-            f"{_named(records['algorithm'].unique(), names)} beat the best-known hypervolume."
+            f"{_named(records['algorithm'].unique(), names)} beat the best known."
         )
     return list(filter(None, sentences))
 
@@ -142,8 +183,30 @@ def too_few_runs(contest: Contest) -> str:
     which = "any pair" if untested.all() else f"{untested.sum()} of the {len(untested)} pairs"
     return (
         f"There are too few runs to test {which}: {len(contest.algorithms)} algorithms need "
-        f"{runs_needed(len(untested))} runs each."
+        f"{runs_needed(len(untested))} distinct runs each."
     )
+
+
+def on_bias(bias: Bias) -> list[str]:
+    """Whose scores depend on the natural coordinates."""
+    summary = bias.summary.dropna(subset="p")
+    if summary.empty:
+        return ["There are too few runs to test whether the disguise matters."]
+    sentences = []
+    for outcome in ("worse", "better"):
+        if len(who := summary.index[summary[outcome] > 0]):
+            sentences.append(
+                f"Significantly {outcome} in disguise on at least one problem: "
+                f"{_named(who, bias.names)}."
+            )
+    return sentences or ["The disguise makes no significant difference to any algorithm tested."]
+
+
+def target_key(ranking: Ranking) -> str:
+    shares = f"{len(SHARES)} shares from {percent(SHARES[0])} to {percent(SHARES[-1])}"
+    gaps = f"{len(GAPS_DB)} gaps from {GAPS_DB[0]:g} to {GAPS_DB[-1]:g} dB"
+    kinds = (gaps if contest.case.in_db else shares for contest in ranking.contests)
+    return f"The targets of a problem are {' or '.join(dict.fromkeys(kinds))}"
 
 
 def kruskal(contest: Contest) -> str:
@@ -176,4 +239,7 @@ def _p(p: float) -> str:
 
 
 def _named(algorithms: Iterable[str], names: Mapping[str, str]) -> str:
-    return listed(names[algorithm] for algorithm in algorithms)
+    labels = [names[algorithm] for algorithm in algorithms]
+    if len(labels) > _MOST_NAMED:
+        labels[_MOST_NAMED - 2 :] = [f"{len(labels) - _MOST_NAMED + 2} others"]
+    return listed(labels)

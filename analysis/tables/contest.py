@@ -1,6 +1,7 @@
 """The tables of one problem."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,13 +9,15 @@ import pandas as pd
 
 from analysis.ranking.archives import Archives, Designs
 from analysis.ranking.contests import DIRECTION, Contest
-from analysis.ranking.leaderboard import notes
+from analysis.ranking.leaderboard import caveats
+from analysis.ranking.levels import landmarks, levels
 from analysis.ranking.statistics import ALPHA, against
 from analysis.report import verdicts
 from analysis.results import Entrant
-from analysis.tables.table import Bold, Table, bold_best
+from analysis.tables.marks import marked
+from analysis.tables.table import Aside, Bold, Table, bold_best
 from analysis.wording.quantities import objective_title, objective_value, score_title
-from analysis.wording.text import decimal, p_value
+from analysis.wording.text import decimal, p_value, percent
 
 _POOLED = "all algorithms"
 _LIMIT_TITLES = {
@@ -30,7 +33,9 @@ def contest_tables(
     """Every table for which the contest has data."""
     if not contest.algorithms:
         return
-    yield from (_scores(contest, score) for score in DIRECTION)
+    if contest.case.in_db:
+        yield _levels(contest)
+    yield from (_scores(contest, score) for score in ("hv", "hv_gap", "r2", "igd_plus"))
     if len(contest.algorithms) > 1:
         yield _pairwise(contest)
     yield _objectives(contest)
@@ -40,6 +45,43 @@ def contest_tables(
         yield _limits(contest, archives.gaps.dropna(axis="columns", how="all"))
     if contest.runs["cpu_seconds"].notna().any():
         yield _cpu(contest, entrants)
+
+
+def _levels(contest: Contest) -> Table:
+    data, (objective,) = levels(contest), contest.case.problem.objectives
+    text = partial(decimal, digits=2)
+    columns = {"Runs": [str(runs) for runs in contest.cells["runs"]]}
+    for name, title in zip(data, ["Best", "Median", "Mean", "Worst", "SD", "Gap"], strict=True):
+        columns[title] = bold_best(data[name], text, -1, _complete(contest) & (name != "std"))
+    data.insert(0, "runs", contest.cells["runs"])
+    data, remarks = _with_signs(contest, "gap_db", data.assign(kind="runs"), columns)
+    detail = (
+        " over the completed runs; lower is better, and the best is in bold. The gap is the "
+        f"median's distance from {contest.case.yardstick}"
+    )
+    table = _table(contest, "levels", objective_title(objective), detail, data, columns, remarks)
+
+    known, rows = landmarks(contest), list(table.rows)
+    for label, design in known.iterrows():
+        cells = {"Best": text(design["best"]), "Gap": text(design["gap_db"])}
+        rows.append([Aside(label), *(cells.get(title, "") for title in columns)])
+    others = _identified(contest, known.rename_axis("algorithm").reset_index())
+    data = pd.concat([table.data, others], ignore_index=True) if len(known) else table.data
+    return replace(table, data=data.assign(objective=objective), rows=rows)
+
+
+def _with_signs(
+    contest: Contest, score: str, data: pd.DataFrame, columns: dict[str, list[str]]
+) -> tuple[pd.DataFrame, list[str]]:
+    """`data` with the tests against the control, and the notes on them. Adds to `columns`."""
+    data = data.join(against(contest.pairs(score), contest.control)).fillna({"sign": ""})
+    remarks = []
+    if (data["sign"] != "").any():
+        columns["+/=/−"] = list(data["sign"].replace("-", "−"))
+        remarks.append(verdicts.sign_key(contest.names[contest.control]))
+    if shortfall := verdicts.too_few_runs(contest):
+        remarks.append(shortfall)
+    return data.assign(control=contest.control), remarks
 
 
 def _scores(contest: Contest, score: str) -> Table:
@@ -55,16 +97,13 @@ def _scores(contest: Contest, score: str) -> Table:
         eligible = _complete(contest) & (name != "std")
         columns[title] = bold_best(data[name], text, direction, eligible)
     data.insert(0, "runs", contest.cells["runs"])
-    data = data.join(against(contest.pairs(score), contest.control)).fillna({"sign": ""})
-    data["control"] = contest.control
-    remarks = []
-    if (data["sign"] != "").any():
-        columns["+/=/−"] = list(data["sign"].replace("-", "−"))
-        remarks.append(verdicts.sign_key(contest.names[contest.control]))
-    if shortfall := verdicts.too_few_runs(contest):
-        remarks.append(shortfall)
     better = "higher" if direction > 0 else "lower"
     detail = f" over the completed runs; {better} is better, and the best is in bold"
+    if score == "hv":
+        data["share"] = contest.case.reference.share(data["median"])
+        columns = {"Share": bold_best(data["share"], percent, 1, _complete(contest))} | columns
+        detail += f". The share is the median over the hypervolume of {contest.case.yardstick}"
+    data, remarks = _with_signs(contest, score, data, columns)
     return _table(
         contest, score.replace("_", "-"), score_title(score), detail, data, columns, remarks
     )
@@ -87,7 +126,8 @@ def _pairwise(contest: Contest) -> Table:
         kind="pairwise",
         scope=contest.slug,
         title=title,
-        caption=f"{title}, by hypervolume. Above the diagonal: two-sided Mann-Whitney p with "
+        caption=f"{title}, by {'level' if contest.case.in_db else 'hypervolume'}. "
+        "Above the diagonal: two-sided Mann-Whitney p with "
         f"Holm's correction, bold below {ALPHA}. Below it: Vargha-Delaney A12, the chance that a "
         "run of the column's algorithm beats one of the row's.",
         data=_identified(contest, pairs),
@@ -125,7 +165,7 @@ def _compromises(contest: Contest, designs: Mapping[str, Designs]) -> Table:
     for name, values in zip(problem.objectives, chosen.F.T, strict=True):
         data[f"compromise_{name}"] = values
         columns[objective_title(name, brief=True)] = [objective_value(name, v) for v in values]
-    detail = ": the stored non-dominated design of highest fuzzy membership"
+    detail = ": the stored non-dominated design whose worst scaled objective is least"
     return _table(contest, "compromises", "Best compromises", detail, data, columns, text=(0, 1))
 
 
@@ -178,7 +218,8 @@ def _table(
 ) -> Table:
     """A table with a row for each algorithm in the index of `data`."""
     labels, marks = _marked(contest, list(data.index))
-    data = data.assign(notes=[notes(contest.cells.loc[algorithm]) for algorithm in data.index])
+    data = data.assign(notes=contest.notes[data.index].to_numpy())
+    data["own"] = contest.cells["own"][data.index].to_numpy()
     return Table(
         kind=kind,
         scope=contest.slug,
@@ -199,17 +240,18 @@ def _complete(contest: Contest) -> pd.Series:
 
 def _marked(contest: Contest, algorithms: list[str]) -> tuple[list[str], list[str]]:
     """Row labels, with a dagger where there is something to know, and the notes that say what."""
-    known = {a: notes(contest.cells.loc[a].drop("baseline")) for a in algorithms}
-    labels = [contest.names[a] + ("†" if known[a] else "") for a in algorithms]
-    return labels, [f"† {contest.names[a]}: {note}." for a, note in known.items() if note]
+    known = caveats(contest.notes[list(dict.fromkeys(algorithms))])
+    labels, remarks = marked(known, contest.cells["own"], contest.names)
+    return [labels[algorithm] for algorithm in algorithms], remarks
 
 
 def _identified(contest: Contest, data: pd.DataFrame) -> pd.DataFrame:
     case = contest.case
     data = data.assign(reference=case.reference.kind, reference_hash=case.reference.digest)
+    data["disguised"] = contest.cells["disguised"].iloc[0]
     identity = {"problem": case.problem.name, "problem_version": case.problem.version}
     return pd.DataFrame(identity | {"budget": case.budget}, data.index).join(data)
 
 
 def _reference(contest: Contest) -> str:
-    return f"Reference front: {contest.case.reference.kind}, {contest.case.reference.digest}."
+    return f"Reference front: {contest.case.reference.standing}, {contest.case.reference.digest}."

@@ -1,21 +1,29 @@
 """The tables across the problems of one ranking."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 import pandas as pd
 
 from analysis.ranking.contests import Ranking
+from analysis.ranking.leaderboard import caveats
+from analysis.ranking.runtimes import STEPS_PER_DECADE
 from analysis.ranking.statistics import Friedman, against
 from analysis.report import verdicts
+from analysis.tables.marks import marked
 from analysis.tables.table import Bold, Table, bold_best
-from analysis.wording.text import decimal, p_value
+from analysis.wording.text import decimal, listed, p_value, percent
+
+_in_db = partial(decimal, digits=2)
 
 
-def ranking_tables(ranking: Ranking) -> Iterator[Table]:
+def ranking_tables(ranking: Ranking, ecdf: pd.DataFrame) -> Iterator[Table]:
     """The leaderboard first, then every other table for which the ranking has data."""
     yield _leaderboard(ranking)
     yield _medians(ranking)
+    if not ecdf.empty:
+        yield _targets(ranking, ecdf)
     if isinstance(ranking.friedman, Friedman):
         yield _friedman(ranking, ranking.friedman)
 
@@ -25,47 +33,74 @@ def _leaderboard(ranking: Ranking) -> Table:
     leads = (board["rank"] == 1) & (board["rank"].max() > 1)
     rows = [
         [
-            Bold(label) if leads[row.Index] else label,
-            *(str(row.rank), decimal(row.mean_rank, 2), decimal(row.mean_hv, 4)),
+            Bold(labels[row.Index]) if leads[row.Index] else labels[row.Index],
+            str(row.rank),
+            _in_db(row.mean_gap_db) if ranking.in_db else percent(row.mean_share),
+            *(decimal(row.mean_rank, 2), decimal(row.anytime, 3), decimal(row.mean_hv, 4)),
             *(str(row.wins), str(row.runs)),
         ]
-        for label, row in zip(labels, board.itertuples(), strict=True)
+        for row in board.itertuples()
     ]
-    header = ["Algorithm", "Rank", "Mean rank", "Mean HV", "Wins", "Runs"]
-    detail = (
-        ". Each problem ranks the algorithms by median hypervolume (HV), with ties broken by R2; "
-        "a win is a first place"
+    lead = "Gap (dB)" if ranking.in_db else "Share"
+    header = ["Algorithm", "Rank", lead, "Mean rank", "Anytime", "Mean HV", "Wins", "Runs"]
+    meaning = (
+        f"The gap is the median run's distance from {ranking.yardstick}"
+        if ranking.in_db
+        else f"The share is the median run's hypervolume (HV) over that of {ranking.yardstick}"
     )
+    detail = (
+        f". {meaning}, as a mean over the problems. Each problem ranks the algorithms by their "
+        "median run, and the mean of those ranks sets the order; a win is a first place. Anytime, "
+        "from 0 to 1, rewards reaching targets early"
+    )
+    if (board["notes"] != caveats(board["notes"])).any():
+        here = [ranking.names[a] for a in board.index[board["notes"] == caveats(board["notes"])]]
+        marks.append(f"All{f' but {listed(here)}' if here else ''} are from the packaged baseline.")
     data = board.drop(columns=["track", "division"]).reset_index()
     return _table(ranking, "leaderboard", "Leaderboard", detail, data, header, rows, marks)
 
 
 def _medians(ranking: Ranking) -> Table:
     algorithms = ranking.board.index
-    rows, parts = [], []
+    score, text, direction = ("gap_db", _in_db, -1) if ranking.in_db else ("share", percent, 1)
+    columns, parts = {}, []
     for contest in ranking.contests:
-        cells = contest.cells.reindex(algorithms)
-        signs = against(contest.pairs("hv"), ranking.control)["sign"]
-        signs = signs.reindex(algorithms, fill_value="")
-        medians = cells["hv"].where(cells["runs"] > 0)
-        texts = bold_best(medians, partial(decimal, digits=4), 1, medians.notna())
+        cells = contest.cells[contest.cells["runs"] > 0].reindex(algorithms)
+        signs = against(contest.pairs(), ranking.control)["sign"].reindex(algorithms, fill_value="")
+        texts = bold_best(cells[score], text, direction, cells[score].notna())
         signed = zip(texts, signs.replace("-", "−"), strict=True)
-        rows.append([contest.label, *(type(t)(f"{t} {sign}".strip()) for t, sign in signed)])
-        part = {"problem": contest.case.problem.name, "algorithm": algorithms, "median_hv": medians}
-        parts.append(pd.DataFrame(part | {"rank": cells["rank"], "sign": signs}))
+        columns[contest.case.problem.name] = [type(t)(f"{t} {s}".strip()) for t, s in signed]
+        part = {"problem": contest.case.problem.name, "algorithm": algorithms}
+        part |= {"median_hv": cells["hv"], "rank": contest.cells["rank"].reindex(algorithms)}
+        parts.append(pd.DataFrame(part | {"sign": signs}).join(cells[["share", "gap_db"]]))
     data = pd.concat(parts, ignore_index=True).assign(control=ranking.control)
     labels, remarks = _marked(ranking)
     if (data["sign"] != "").any():
-        totals = [
-            "/".join(str((data["sign"][data["algorithm"] == a] == s).sum()) for s in "+=-")
-            for a in algorithms
-        ]
-        totals[algorithms.get_loc(ranking.control)] = "control"
-        rows.append(["+/=/−", *totals])
+        tally = Counter(zip(data["algorithm"], data["sign"], strict=True))
+        columns["+/=/−"] = ["/".join(str(tally[a, s]) for s in "+=-") for a in algorithms]
+        columns["+/=/−"][algorithms.get_loc(ranking.control)] = "control"
         remarks.insert(0, verdicts.sign_key(ranking.names[ranking.control]))
-    detail = ", with the best in bold. A failed or missing run counts as 0"
-    header = ["Problem", *labels]
-    return _table(ranking, "medians", "Median hypervolume", detail, data, header, rows, remarks)
+    subject = "Median gap in dB" if ranking.in_db else "Median share"
+    detail = (
+        f", against {ranking.yardstick}, with the best in bold. A failed or missing run counts as "
+        "the worst"
+    )
+    rows = list(zip(labels.values(), *columns.values(), strict=True))
+    return _table(ranking, "medians", subject, detail, data, ["Algorithm", *columns], rows, remarks)
+
+
+def _targets(ranking: Ranking, ecdf: pd.DataFrame) -> Table:
+    decades = ecdf.iloc[::STEPS_PER_DECADE].T
+    anytime, everyone = ranking.board["anytime"][decades.index], pd.Series(True, decades.index)
+    columns = {f"{100 * s:g}%": bold_best(decades[s], percent, 1, everyone) for s in decades}
+    columns["Anytime"] = bold_best(anytime, partial(decimal, digits=3), 1, everyone)
+    data = ecdf.rename_axis(index="budget_share", columns="algorithm")
+    data = data.unstack().rename("reached").reset_index()
+    labels, marks = _marked(ranking)
+    rows = list(zip((labels[a] for a in decades.index), *columns.values(), strict=True))
+    detail = f", by the share of the budget that is spent. {verdicts.target_key(ranking)}"
+    header = ["Algorithm", *columns]
+    return _table(ranking, "targets", "Targets reached", detail, data, header, rows, marks)
 
 
 def _friedman(ranking: Ranking, test: Friedman) -> Table:
@@ -80,8 +115,7 @@ def _friedman(ranking: Ranking, test: Friedman) -> Table:
         critical_difference=test.critical_difference,
     )
     texts = bold_best(ranks, partial(decimal, digits=2), -1, ranks.notna())
-    labels, marks = _marked(ranking)
-    label = dict(zip(ranking.board.index, labels, strict=True))
+    label, marks = _marked(ranking)
     rows = [[label[a], t, p_value(nemenyi[a])] for a, t in zip(ranks.index, texts, strict=True)]
     header = ["Algorithm", "Mean rank", "Nemenyi p"]
     detail = f", with Nemenyi's p against {ranking.names[leader]}"
@@ -89,12 +123,8 @@ def _friedman(ranking: Ranking, test: Friedman) -> Table:
     return _table(ranking, "friedman", "Friedman ranks", detail, data, header, rows, remarks)
 
 
-def _marked(ranking: Ranking) -> tuple[list[str], list[str]]:
-    """Labels, with a dagger where there is a note, and each note with the names it is about."""
-    notes, names = ranking.board["notes"], ranking.names
-    labels = [names[algorithm] + ("†" if note else "") for algorithm, note in notes.items()]
-    alike = notes[notes != ""].groupby(notes, sort=False).groups
-    return labels, [f"† {', '.join(names[a] for a in who)}: {note}." for note, who in alike.items()]
+def _marked(ranking: Ranking) -> tuple[dict[str, str], list[str]]:
+    return marked(caveats(ranking.board["notes"]), ranking.board["own"], ranking.names)
 
 
 def _table(
@@ -107,8 +137,10 @@ def _table(
     rows: Sequence[Sequence[str]],
     remarks: Sequence[str],
 ) -> Table:
-    references = "; ".join(
-        f"{c.label} {c.case.reference.kind} {c.case.reference.digest}" for c in ranking.contests
+    references = ranking.board["references"].iloc[0]
+    data = data.assign(
+        disguised=ranking.board["disguised"].iloc[0],
+        own=data["algorithm"].map(ranking.board["own"]),
     )
     identity = pd.DataFrame({"track": ranking.track, "division": ranking.division}, data.index)
     return Table(

@@ -20,6 +20,10 @@ class Bold(str):
     """A cell to be set in bold."""
 
 
+class Aside(str):
+    """The label of a row that is no algorithm, to be set in italics."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Table:
     """Tables of one `kind` share a file, and `scope` tells them apart.
@@ -120,6 +124,8 @@ def _stacked(lines: list[str]) -> str:
 
 def _cell(cell: str) -> str:
     text = latex(_cut(cell))
+    if isinstance(cell, Aside):
+        return rf"\textit{{{text}}}"
     return rf"{{\bfseries\boldmath {text}}}" if isinstance(cell, Bold) else text
 
 

@@ -1,5 +1,6 @@
 """How scores and objectives are called on an axis or over a column."""
 
+from collections.abc import Iterable
 from math import isnan
 
 _LONG = {
@@ -13,9 +14,22 @@ _OBJECTIVES = {
     "sbl_db": ("Sideband level", "SBL"),
     "fnbw_deg": ("First-null beamwidth", "FNBW"),
     "null_db": ("Mean null depth", "Null"),
+    "excess_db": ("Excess over the mask", "Excess"),
     "beam_sr": ("Beam solid angle", "Beam"),
 }
 _UNITS = {"db": "dB", "deg": "°", "sr": "sr"}
+
+
+def reference_title(kinds: Iterable[str], *, single: bool) -> str:
+    """What shares and gaps refer to, from the kinds of some reference fronts."""
+    kinds = set(kinds)
+    if kinds == {"pooled"}:
+        return "the study's best" if single else "the study's pooled front"
+    if kinds == {"optimum"}:
+        return "the optimum"
+    if "pooled" in kinds:
+        return "the best known or the study's best"
+    return "the optimum or best known" if "optimum" in kinds else "the best known"
 
 
 def score_title(score: str) -> str:

@@ -4,6 +4,7 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Iterable
+from math import isinf
 
 import pandas as pd
 
@@ -26,6 +27,7 @@ _LATEX = {
     "°": r"$^\circ$",
     "†": r"$^\dagger$",
     "‡": r"$^\ddagger$",
+    "★": r"$\star$",
     "–": r"\textendash{}",
     "…": r"\dots{}",
     "ß": r"\ss{}",
@@ -109,9 +111,19 @@ def listed(items: Iterable[str]) -> str:
 
 def decimal(value: float, digits: int) -> str:
     """A number with a true minus sign and never a negative zero; a dash if it is unknown."""
-    return "–" if pd.isna(value) else f"{value:z.{digits}f}".replace("-", "−")
+    return "–" if pd.isna(value) or isinf(value) else f"{value:z.{digits}f}".replace("-", "−")
 
 
 def p_value(p: float) -> str:
     """Three decimals, or `<0.001`."""
     return "<0.001" if p < 0.001 else decimal(p, 3)
+
+
+def percent(share: float) -> str:
+    """`93.5%`; a dash if it is unknown."""
+    return "–" if pd.isna(share) else f"{decimal(100 * share, 1)}%"
+
+
+def starred(name: str, own: bool) -> str:
+    """An algorithm's label in a table or a figure."""
+    return f"{name} ★" if own else name

@@ -1,5 +1,6 @@
 """Results on standard output."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -15,14 +16,13 @@ if TYPE_CHECKING:
 
 __all__ = ["present", "print_leaderboard", "print_table", "warn"]
 
-_TRACKS = {"multi": "Multi-objective problems", "single": "Single-objective problems"}
 
-
-def print_table(frame: "pd.DataFrame", title: str = "") -> None:
+def print_table(frame: "pd.DataFrame", title: str = "", notes: Iterable[str] = ()) -> None:
     """Numbers to the right and text to the left. In a pipe, no line is wrapped."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, dtype in frame.dtypes.items():
-        justify = "right" if dtype.kind in "fiu" else "left"
+        figures = dtype.kind in "fiu" or column in frame.attrs.get("figures", ())
+        justify = "right" if figures else "left"
         table.add_column(str(column), justify=justify, overflow="fold")  # type: ignore[arg-type]
     for row in frame.astype(object).itertuples(index=False):
         table.add_row(*map(_cell, row))
@@ -32,23 +32,19 @@ def print_table(frame: "pd.DataFrame", title: str = "") -> None:
     if title:
         console.print(title, style="bold")
     console.print(table)
+    for line in notes:
+        console.print(line)
     console.print()
 
 
 def print_leaderboard(study: "Study") -> None:
-    for (track, division), board in study.leaderboard.groupby(["track", "division"]):
-        shown = board[["rank", "algorithm", "mean_rank", "mean_hv", "wins", "problems", "runs"]]
-        shown = shown.assign(
-            mean_rank=board["mean_rank"].map("{:9.2f}".format),
-            mean_hv=board["mean_hv"].map("{:7.4f}".format),
-        )
-        if board["notes"].any():
-            shown = shown.assign(notes=board["notes"])
-        title = f"Leaderboard: {_TRACKS[track].lower()}" + (f", {division}" if division else "")
-        print_table(shown.rename(columns=lambda name: name.replace("_", " ")), title)
+    from suite.cli.boards import boards
+
+    for board in boards(study.results):
+        print_table(*board)
 
 
-def present(study: "Study", *, report: bool = True) -> None:
+def present(study: "Study", *, report: bool = True, jobs: int | None = None) -> None:
     """Print the leaderboard, and write the report beside the study's runs."""
     from suite.scoring.announcements import announcements
 
@@ -56,7 +52,7 @@ def present(study: "Study", *, report: bool = True) -> None:
     for sentence in announcements(study.results):
         print(sentence, flush=True)
     if report:
-        note(f"Report: {study.report()}")
+        note(f"Report: {study.report(jobs=jobs)}")
 
 
 def _cell(value: object) -> str:

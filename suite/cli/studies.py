@@ -10,11 +10,19 @@ if TYPE_CHECKING:
     from suite.study import Study
 
 
-def report(directory: Annotated[Path, Argument(metavar="DIR", help="A study.")]) -> None:
+Jobs = Annotated[
+    int | None,
+    Option("--jobs", "-j", min=1, metavar="N", help="Processes that draw (one per core)."),
+]
+
+
+def report(
+    directory: Annotated[Path, Argument(metavar="DIR", help="A study.")], jobs: Jobs = None
+) -> None:
     """Write a study's tables, figures and report again."""
     from suite.cli.output import present
 
-    present(_loaded(directory))
+    present(_loaded(directory), jobs=jobs)
 
 
 def leaderboard(
@@ -23,6 +31,7 @@ def leaderboard(
         Path | None,
         Option("--out", "-o", metavar="DIR", help="Write the CSV files and a report of it here."),
     ] = None,
+    jobs: Jobs = None,
 ) -> None:
     """Print the leaderboard of one study, or of several merged."""
     from suite.cli.output import print_leaderboard
@@ -31,7 +40,7 @@ def leaderboard(
     study = _loaded(*directories)
     print_leaderboard(study)
     if out:
-        note(f"Report: {study.report(out)}")
+        note(f"Report: {study.report(out, jobs=jobs)}")
 
 
 def regress(

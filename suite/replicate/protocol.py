@@ -42,7 +42,7 @@ class Evidence:
     def runs(self, problem: str, algorithm: str) -> pd.DataFrame:
         runs, name = self.study.runs, self.study.problem(problem).name
         wanted = (runs["problem"] == name) & (runs["algorithm"] == algorithm)
-        return runs[wanted & (runs["run"] < self.count)]
+        return runs[wanted & (runs["run"] < self.count) & ~runs["disguised"]]
 
     def scores(self, problem: str, algorithms: Sequence[str], column: str) -> dict[str, Array]:
         return {name: self.runs(problem, name)[column].to_numpy(float) for name in algorithms}

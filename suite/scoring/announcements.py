@@ -18,7 +18,7 @@ GAP = {1: 0.0, 2: 0.001, 3: 0.005}
 
 def announcements(results: Results) -> Iterator[str]:
     """A sentence for each algorithm and problem with a run that the best-known front lacks."""
-    runs = results.runs[results.runs["status"] == "ok"]
+    runs = results.runs[(results.runs["status"] == "ok") & (results.runs["origin"] != "baseline")]
     for case in results.cases:
         if case.reference.kind != "best-known":
             continue

@@ -13,9 +13,12 @@ import pandas as pd
 
 from analysis.indicators.limit_gaps import LIMIT_COLUMNS
 from analysis.indicators.reference import Reference, reference_for, score
-from analysis.results import Case, Entrant, Results
+from analysis.indicators.targets import anytime
+from analysis.ranking.leaderboard import clipped_note
+from analysis.results import Case, Curve, Entrant, Results
 from problems.elements import Array
 from suite.planning import problem_specs
+from suite.scoring.copies import copies
 from suite.storage.records import Front
 from suite.storage.selection import Slot
 from suite.storage.store import Request
@@ -24,6 +27,7 @@ _FIRST = ["problem", "algorithm", "run", "seed", "status", "evaluations"]
 _SCORES = ["hv", "hv_gap", "r2", "igd_plus", "front_size"]
 _LAST = ["cpu_seconds", "eval_seconds", "budget", "objectives", "problem_version"]
 _LAST += ["algorithm_version", "origin", "reference", "reference_hash", "note"]
+_LAST += ["disguised", "own", "share", "gap_db", "anytime", "clipped", "copy_of"]
 
 
 def results_of(slots: Sequence[Slot], requests: Sequence[Request]) -> Results:
@@ -31,13 +35,19 @@ def results_of(slots: Sequence[Slot], requests: Sequence[Request]) -> Results:
     by_problem: dict[str, dict[int, Slot]] = defaultdict(dict)
     for index, slot in enumerate(slots):
         by_problem[slot.series.problem.key][index] = slot
-    rows, cases = {}, []
+    rows, cases, originals = {}, [], copies(slots)
+    with_baseline = {slot.series.disguised for slot in slots if slot.origin == "baseline"}
     for group in by_problem.values():
         own_cases = cases_of(list(group.values()))
         cases += own_cases
+        by_budget = {case.budget: case for case in own_cases}
+        # Imported designs have no budget, and stand beside the plain runs of the largest.
+        plain = (slot.series.budget or 0 for slot in group.values() if not slot.series.disguised)
+        largest = max(plain, default=0) or max(by_budget)
         for index, slot in group.items():
-            case = next((c for c in own_cases if c.budget == slot.series.budget), own_cases[0])
-            rows[index] = _row(slot, case)
+            row = _row(slot, by_budget[slot.series.budget or largest], originals.get(index))
+            challenges = slot.series.disguised in with_baseline and slot.origin != "baseline"
+            rows[index] = row | {"own": challenges or not slot.series.algorithm.builtin}
     best = {f"best_{name}": None for slot in slots for name in slot.series.problem.objectives}
     gaps = [name for name in LIMIT_COLUMNS if any(name in row for row in rows.values())]
     columns = [*_FIRST, *_SCORES, *best, *_LAST, *gaps]
@@ -48,17 +58,15 @@ def results_of(slots: Sequence[Slot], requests: Sequence[Request]) -> Results:
         return slots[index].front()
 
     def front(index: int) -> Array | None:
+        if len(slots[index].series.problem.objectives) == 1:
+            return objectives_of(slots[index])
         return stored.objectives if (stored := read(index)) else None
 
     def designs(index: int) -> tuple[Array, Array] | None:
+        if (slot := slots[index]).design and slot.record:
+            return np.array([slot.design]), np.array([slot.record.best])
         stored = read(index)
         return (stored.design_variables, stored.design_objectives) if stored else None
-
-    def curve(index: int) -> tuple[Array, Array] | None:
-        record = slots[index].record
-        if record is None or not record.curve_hv or record.series.imported:
-            return None
-        return np.array(record.curve_evaluations, float), np.array(record.curve_hv)
 
     algorithms = {slot.series.algorithm.name: slot.series.algorithm for slot in slots}
     own = (name for name, info in algorithms.items() if not info.builtin)
@@ -68,7 +76,8 @@ def results_of(slots: Sequence[Slot], requests: Sequence[Request]) -> Results:
         cases=cases,
         front=front,
         designs=designs,
-        curve=curve,
+        curve=lambda index: curve_of(slots[index]),
+        surface=lambda index: slots[index].surface,
         entrants={
             n: Entrant(a.implementation, a.version, a.settings) for n, a in algorithms.items()
         },
@@ -88,11 +97,26 @@ def cases_of(slots: Sequence[Slot]) -> list[Case]:
     return [Case(problem, budget, reference) for budget in budgets or [problem.budget]]
 
 
+def objectives_of(slot: Slot) -> Array | None:
+    """A run's archive. With one objective that is its best value, so no file is read."""
+    if slot.record and len(slot.record.best) == 1:
+        return np.array([slot.record.best])
+    return front.objectives if (front := slot.front()) else None
+
+
+def curve_of(slot: Slot) -> Curve | None:
+    record = slot.record
+    if record is None or not record.curve_hv or record.series.imported:
+        return None
+    best = np.array(record.curve_best) if record.curve_best else None
+    return Curve(np.array(record.curve_evaluations, float), np.array(record.curve_hv), best)
+
+
 def _fronts(slots: Sequence[Slot]) -> Iterator[Array]:
-    return (front.objectives for slot in slots if (front := slot.front()))
+    return (front for slot in slots if (front := objectives_of(slot)) is not None)
 
 
-def _row(slot: Slot, case: Case) -> dict[str, object]:
+def _row(slot: Slot, case: Case, original: int | None) -> dict[str, object]:
     series, record = slot.series, slot.record
     row: dict[str, object] = {
         "problem": series.problem.name,
@@ -108,12 +132,20 @@ def _row(slot: Slot, case: Case) -> dict[str, object]:
         "origin": slot.origin,
         "reference": case.reference.kind,
         "reference_hash": case.reference.digest,
-        "note": "; ".join(_remarks(slot)),
+        "note": "; ".join(_remarks(slot, original)),
+        "disguised": series.disguised,
+        "clipped": record.clipped / max(record.evaluations, 1) if record else 0.0,
+        "copy_of": np.nan if original is None else float(original),
     }
     if record and record.status == "ok":
         names = (f"best_{name}" for name in series.problem.objectives)
         row |= dict(zip(names, record.best, strict=True)) | _scores(slot, case.reference)
         row["front_size"] = record.front_size
+        row["share"] = float(case.reference.share(np.array(record.hv)))
+        if case.in_db:
+            row["gap_db"] = record.best[0] - case.reference.lowest
+        if curve := curve_of(slot):
+            row["anytime"] = anytime(curve.evaluations, case.reached(curve), case.budget)
         if not series.imported:
             row |= {"cpu_seconds": record.cpu_seconds, "eval_seconds": record.eval_seconds}
     return row
@@ -122,8 +154,8 @@ def _row(slot: Slot, case: Case) -> dict[str, object]:
 def _scores(slot: Slot, reference: Reference) -> dict[str, object]:
     assert slot.record is not None and slot.record.hv is not None
     hv = slot.record.hv
-    if front := slot.front():
-        return dict(score(front.objectives, reference, hv=hv))
+    if (front := objectives_of(slot)) is not None:
+        return dict(score(front, reference, hv=hv))
     scores: dict[str, object] = {"hv": hv, "hv_gap": reference.hv - hv}
     scores["r2"] = slot.scores["utility"] - reference.utility
     if slot.scores["reference_hash"] == reference.digest:
@@ -131,7 +163,7 @@ def _scores(slot: Slot, reference: Reference) -> dict[str, object]:
     return scores | slot.scores["limit_gaps"]
 
 
-def _remarks(slot: Slot) -> Iterator[str]:
+def _remarks(slot: Slot, original: int | None) -> Iterator[str]:
     if (record := slot.record) is None:
         return
     if record.status == "failed":
@@ -140,6 +172,10 @@ def _remarks(slot: Slot) -> Iterator[str]:
         yield "stopped early"
     if record.hv == 0:
         yield "nothing inside the reference point"
+    if original is not None:
+        yield f"identical to run {original}"
+    if record.clipped:
+        yield clipped_note(record.clipped / record.evaluations)
     if slot.origin == "imported":
         yield "budget not verified"
     if slot.origin == "baseline":

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from analysis.results import Surface
 from suite.storage import runfile
 from suite.storage.records import Front, Record, Series
 from suite.storage.runfile import DamagedFile
@@ -26,6 +27,10 @@ class Slot:
     path: Path | None = None
     #: The columns that depend on the reference front, where there is no archive to get them from.
     scores: Mapping[str, Any] = field(default_factory=dict)
+    #: In the baseline: the median attainment surface of the series, or with one objective the
+    #: variables of its best run, which alone has them.
+    surface: Surface | None = None
+    design: Sequence[float] = ()
     #: What merging has made of `run`, which is no longer unique then.
     number: int | None = None
 
@@ -53,6 +58,8 @@ class Selection:
     slots: Sequence[Slot]
     requests: Sequence[Request]
     notes: Sequence[str]
+    #: The problems on which the baseline joins the plain runs (False) and the disguised (True).
+    baseline: Mapping[bool, Sequence[str]]
 
 
 def select(store: Store) -> Selection:
@@ -62,6 +69,7 @@ def select(store: Store) -> Selection:
     chosen: dict[str, tuple[Series, int]] = {}
     rejected: dict[str, str] = {}
     requests: list[Request] = []
+    baseline: dict[bool, Sequence[str]] = {}
     # Run files that were copied in belong to no request, and come last.
     copied = Request(runs={key: max(slots) + 1 for key, slots in stored.items()}, command="")
     for request in [*store.requests(notes), copied]:
@@ -73,8 +81,10 @@ def select(store: Store) -> Selection:
                     rejected[key] = reason
                 else:
                     chosen[key] = series, runs
-        if (len(chosen) > before or (request.baseline and not requests)) and request is not copied:
+        matters = len(chosen) > before or (request.baseline and request.disguised not in baseline)
+        if matters and request is not copied:
             requests.append(request)
+            baseline.setdefault(request.disguised, request.baseline)
 
     aside: Counter[str] = Counter()
     for key, slots in stored.items():
@@ -93,7 +103,7 @@ def select(store: Store) -> Selection:
         for key, (series, runs) in chosen.items()
         for run in range(runs)
     ]
-    return Selection(planned, requests, notes)
+    return Selection(planned, requests, notes, baseline)
 
 
 def _stored_slots(store: Store, notes: list[str]) -> dict[str, dict[int, Slot]]:

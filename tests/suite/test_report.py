@@ -43,11 +43,11 @@ def words(report):
     [
         (["gde3"], 1, "Only gde3 ran"),
         (["gde3", "random"], 1, "There are too few runs to test any pair"),
-        ({"a": fixed, "b": fixed}, 4, "All runs have the same score"),
+        ({"a": fixed, "b": fixed}, 4, "2 algorithms need 4 distinct runs each"),
         ([broken], 2, "there is no winner"),
         (["gde3", broken, flaky], 6, "broken: 6 runs failed"),
     ],
-    ids=["one algorithm", "one run", "all ties", "all failed", "some failed"],
+    ids=["one algorithm", "one run", "identical runs", "all failed", "some failed"],
 )
 def test_a_degenerate_study_gets_plain_sentences(serial, tmp_path, algorithms, runs, sentence):
     text = words(compare(tmp_path, "broad-null", algorithms, runs).report())

@@ -60,3 +60,27 @@ def test_a_difference_in_the_last_bit_is_a_tie():
         "here": 1,
         "there": 1,
     }
+
+
+def test_plain_and_disguised_runs_never_share_a_rank():
+    plain = runs({("p", "a"): [0.9], ("p", "b"): [0.5]})
+    board = leaderboard(joined(plain, runs({("p", "a"): [0.1]}, disguised=True, budget=200)))
+    assert board[["division", "disguised", "algorithm", "rank"]].to_numpy().tolist() == [
+        ["", False, "a", 1],
+        ["", False, "b", 2],
+        ["disguised", True, "a", 1],
+    ]
+
+
+def test_failing_or_skipping_earns_no_share_and_hides_the_gap():
+    scores = {("p", "all"): [0.5], ("q", "all"): [0.5], ("p", "picky"): [0.5]}
+    scores |= {("p", "fails"): [0.5], ("q", "fails"): [None]}
+    frame = runs(scores, share=0.8, gap_db=2.0, anytime=0.4, objectives=1)
+    assert column(frame, "mean_share") == {"all": 0.8, "picky": 0.4, "fails": 0.4}
+    assert column(frame, "anytime") == {"all": 0.4, "picky": 0.2, "fails": 0.2}
+    assert leaderboard(frame)["mean_gap_db"].dropna().tolist() == [2.0]
+
+
+def test_a_level_beyond_the_ideal_still_counts():
+    low, lower = runs({("p", "low"): [1.0]}, gap_db=3.0), runs({("p", "lower"): [1.0]}, gap_db=1.0)
+    assert column(joined(low, lower)) == {"lower": 1, "low": 2}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from analysis.ranking.regression import regressions
-from tests.analysis.frames import runs
+from tests.analysis.frames import joined, runs
 
 BEFORE = 0.5 + np.arange(7) / 1000
 
@@ -47,3 +47,18 @@ def test_what_is_not_tested_is_named():
         "old on p is only in the earlier study.",
         "a on q had no hv above 0 to lose, so it is not tested.",
     )
+
+
+def test_plain_runs_are_held_only_to_plain_ones():
+    plain, hidden = runs({("p", "a"): BEFORE}), runs({("p", "a"): BEFORE - 0.2}, disguised=True)
+    with pytest.raises(ValueError, match="--disguise"):
+        regressions(hidden, plain)
+    assert not regressions(joined(plain, hidden), plain).found
+    worse = regressions(joined(plain, hidden), joined(plain, plain.assign(disguised=True))).table
+    assert worse["problem"][worse["regressed"]].tolist() == ["p (disguised)"]
+
+
+def test_identical_runs_count_once():
+    repeated = runs({("p", "a"): [0.1] * 7}).assign(copy_of=[np.nan, *[0] * 6])
+    with pytest.raises(ValueError, match="distinct runs"):
+        regressions(repeated, runs({("p", "a"): BEFORE}))

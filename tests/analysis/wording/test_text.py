@@ -41,3 +41,20 @@ def test_outputs_replace_only_their_own_files(tmp_path):
     with pytest.raises(ValueError, match="move it away"):
         manifest.replace(tmp_path, {"tables/mine.csv": b"new"})
     assert contents() == after
+
+
+def test_a_locked_output_stays_ours_and_the_rest_are_written(tmp_path, monkeypatch):
+    names, locked, write = ["tables/a.csv", "tables/b.csv"], [], manifest._write
+    manifest.replace(tmp_path, dict.fromkeys(names, b"old"))
+
+    def refuse(path, content):
+        if path.name == "a.csv":
+            raise PermissionError
+        write(path, content)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(manifest, "_write", refuse)
+        manifest.replace(tmp_path, dict.fromkeys(names, b"new"), locked.append)
+    assert locked == [tmp_path / names[0]] and (tmp_path / names[1]).read_bytes() == b"new"
+    manifest.replace(tmp_path, {})
+    assert not any(tmp_path.iterdir())

@@ -9,14 +9,21 @@ import pytest
 
 import suite
 from algorithms.registry import ALGORITHMS
+from analysis.ranking.archives import read_archives
+from analysis.ranking.contests import rankings
 from problems import registry
 from problems.optima import best_known
-from suite import baseline
 from suite.installation import ROOT
+from suite.scoring import packaging
 from suite.scoring.announcements import unmatched
+from suite.storage import baseline
 
 MINE = f"-a {ROOT}/examples/my_algorithm.py:solve"
 SMALL = "compare -p tmla-16 --runs 3 --budget 300 --no-report"
+
+
+def package(directory):
+    return "\n".join(packaging.package([Path(directory)], budget=300, jobs=1))
 
 
 @pytest.fixture
@@ -32,8 +39,8 @@ def weak_front(monkeypatch):
 @pytest.fixture
 def packaged(arraybench, serial, monkeypatch, tmp_path, weak_front):
     arraybench(f"{SMALL} -a gde3 -a random {MINE} --out full")
-    monkeypatch.setattr(baseline, "PATH", tmp_path / "data" / "baseline.json.xz")
-    assert baseline.package(Path("full"), baseline.PATH) == 6
+    monkeypatch.setattr(baseline, "FOLDER", tmp_path / "baseline")
+    assert package("full") == "tmla-16, plain: 2 algorithms, 2 packaged anew."
     serial.clear()
 
 
@@ -74,10 +81,58 @@ def test_other_conditions_are_refused_with_the_reason(arraybench, serial, packag
     assert not serial and not Path("results").exists()
 
 
-def test_an_incomplete_study_is_not_packaged(packaged):
-    next(Path("full/runs").glob("*gde3*_1.npz")).unlink()
-    with pytest.raises(suite.InputError, match="run 1 of gde3 on tmla-16 is missing"):
-        baseline.package(Path("full"), baseline.PATH)
+def test_each_kind_of_study_gets_its_own_kind_of_baseline(arraybench, packaged):
+    refusal = arraybench(f"{SMALL} {MINE} --baseline --disguise", code=2).stderr
+    assert "no disguised runs on tmla-16; leave out --disguise" in refusal
+    arraybench(f"{SMALL} -a gde3 --disguise --out hidden")
+    package("hidden")
+    arraybench(f"{SMALL} --baseline --disguise")
+    runs = suite.load("results").runs
+    assert runs["disguised"].all() and runs["hv"].equals(suite.load("hidden").runs["hv"])
+    assert "Bias: multi-objective" in arraybench(f"{SMALL} --baseline").stdout
+    assert suite.load("results").bias["algorithm"].tolist() == ["gde3"]
+
+
+def test_packaging_adds_what_is_complete_and_keeps_the_rest(arraybench, packaged):
+    def counts():
+        return {
+            runs[0].series.algorithm.name: len(runs) for runs in baseline.read("tmla-16", False)
+        }
+
+    assert package("full") == "tmla-16, plain: 2 algorithms, 0 packaged anew."
+    arraybench(f"{SMALL} -a random -a de -a nsga2 --runs 4 --out more")
+    next(Path("more/runs").glob("*nsga2*_1.npz")).unlink()
+    assert "Skipped nsga2 on tmla-16 (plain) of more: it lacks 1 of 4 runs" in package("more")
+    assert counts() == {"de": 4, "gde3": 3, "random": 4}
+    assert "4 runs are packaged, not 3" in package("full")
+    with pytest.raises(suite.InputError, match="no complete series"):
+        list(packaging.package([Path("full")]))  # Not at the problem's own budget.
+    assert counts() == {"de": 4, "gde3": 3, "random": 4}
+
+
+def test_the_figures_of_packaged_runs_are_those_of_the_runs_themselves(arraybench, packaged):
+    arraybench(f"{SMALL} {MINE} --baseline")
+    joined, full = (
+        read_archives(results, rankings(results)[0].contests[0])
+        for results in (suite.load(directory).results for directory in ("results", "full"))
+    )
+    assert list(joined.typical) == ["my_algorithm.py:solve"]
+    for plane, corners in full.attainment["gde3"].items():
+        assert joined.attainment["gde3"][plane] == pytest.approx(corners, abs=0.001)
+
+
+def test_a_single_objective_keeps_its_levels_and_best_design(arraybench, monkeypatch, tmp_path):
+    command = SMALL.replace("tmla-16", "sideband-taylor")
+    arraybench(f"{command} -a random --out full")
+    monkeypatch.setattr(baseline, "FOLDER", tmp_path / "baseline")
+    package("full")
+    arraybench(f"{command} --baseline")
+    joined, full = suite.load("results"), suite.load("full")
+    assert joined.convergence.equals(full.convergence)
+    columns = ["gap_db", "anytime", "r2", "igd_plus"]
+    assert joined.runs[columns].equals(full.runs[columns])
+    X, F = joined.results.designs(joined.runs["gap_db"].idxmin())
+    assert suite.get_problem("sideband-taylor").evaluate(X) == pytest.approx(F)
 
 
 def test_adding_to_a_best_known_front_is_announced(arraybench, weak_front):
@@ -94,25 +149,3 @@ def test_a_record_must_be_new_by_a_margin_and_within_the_box():
     known, ideal, nadir = np.array([[0.0, 50], [50, 20]]), np.zeros(2), np.full(2, 100)
     points = {(20, 30): True, (49.95, 20): False, (-5, 50): False, (120, 0): False, (90, 19): True}
     assert list(unmatched(np.array(list(points)), known, ideal, nadir)) == list(points.values())
-
-
-@pytest.mark.parametrize("name", registry.STANDARD)
-def test_the_packaged_baseline_is_complete_and_up_to_date(arraybench, serial, name):
-    arraybench(f"compare -p {name} --baseline --no-report")
-    study, problem = suite.load("results"), suite.get_problem(name)
-    runs = study.runs
-    multi = len(problem.objectives) > 1
-    assert not serial and set(runs["algorithm"].value_counts()) == {15}
-    assert runs["algorithm"].nunique() == (len(ALGORITHMS) - 1 if multi else 5)
-    assert (runs["evaluations"] == problem.budget).all()
-    assert (runs["reference_hash"] == best_known.load(problem).digest).all()
-    assert runs[["r2", "igd_plus"]].notna().all(axis=None) and (runs["hv_gap"] > -1e-4).all()
-
-
-def test_the_published_leaderboard_is_the_baselines(arraybench):
-    arraybench("compare --suite standard --baseline --no-report")
-    published = pd.read_csv(ROOT / "docs/leaderboard.csv")
-    pd.testing.assert_frame_equal(pd.read_csv("results/leaderboard.csv"), published)
-    for row in published.head(5).itertuples():
-        line = f"| {row.rank} | `{row.algorithm}` | {row.mean_rank:.2f} | {row.mean_hv:.4f} |"
-        assert line in (ROOT / "README.md").read_text("utf-8")

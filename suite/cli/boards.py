@@ -1,0 +1,102 @@
+"""A study's main tables as the terminal shows them: ASCII, and no wider than 80 columns."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from analysis.ranking.bias import Bias, biases
+from analysis.ranking.contests import Ranking, rankings
+from analysis.ranking.leaderboard import caveats
+from analysis.ranking.levels import landmarks, levels
+from analysis.results import Results
+from analysis.wording.text import p_value
+
+#: With more rows than this, a problem in dB shows only its winner and the user's algorithms.
+_MOST_LEVEL_ROWS = 40
+_OWN_KEY = "* Your own."
+
+
+class Board(NamedTuple):
+    table: pd.DataFrame
+    title: str
+    notes: Sequence[str]
+
+
+def boards(results: Results) -> Iterator[Board]:
+    for ranking in rankings(results):
+        yield _leaderboard(ranking)
+        if any(contest.case.in_db and contest.algorithms for contest in ranking.contests):
+            yield _levels(ranking)
+    yield from map(_bias, biases(results.runs))
+
+
+def _leaderboard(ranking: Ranking) -> Board:
+    board = ranking.board
+    if ranking.in_db:
+        lead = {"gap dB": _shown(board["mean_gap_db"], "z.2f")}
+        meaning = f"gap dB: the median run's distance from {ranking.yardstick}"
+    else:
+        lead = {"share": _shown(board["mean_share"], ".1%")}
+        meaning = f"share: the median run's hv over that of {ranking.yardstick}"
+    figures = lead | {
+        "mean rank": _shown(board["mean_rank"], ".2f"),
+        "anytime": _shown(board["anytime"], ".3f"),
+        "mean hv": _shown(board["mean_hv"], ".4f"),
+    }
+    table = pd.DataFrame({"rank": board["rank"], "algorithm": _labels(board["own"])} | figures)
+    table = table.join(board[["wins", "problems", "runs"]])
+    table.attrs["figures"] = list(figures)
+
+    notes, remarks = [f"{meaning} (mean over problems)."], caveats(board["notes"])
+    keys = [_OWN_KEY] * bool(board["own"].any())
+    if (remarks != board["notes"]).any():
+        keys.append(f"{'The others' if keys else 'These'} are from the packaged baseline.")
+    notes += [" ".join(keys)] * bool(keys)
+    alike = remarks[remarks != ""].groupby(remarks, sort=False).groups
+    notes += [f"{', '.join(who)}: {remark}." for remark, who in alike.items()]
+    return Board(table, f"Leaderboard: {_subject(ranking)}", notes)
+
+
+def _levels(ranking: Ranking) -> Board:
+    contests = [c for c in ranking.contests if c.case.in_db and c.algorithms]
+    brief = sum(len(contest.cells) for contest in contests) > _MOST_LEVEL_ROWS
+    parts = []
+    for contest in contests:
+        rows, own = levels(contest), contest.cells["own"]
+        rows = rows.set_index(_labels(own))
+        if brief:
+            rows = rows[(own | (own.index == own.index[0])).to_numpy()]
+        known = landmarks(contest)[["best", "gap_db"]].rename(index="({})".format)
+        rows = pd.concat([rows, known]) if len(known) else rows
+        part = rows.apply(_shown, form="z.2f", unknown="").rename_axis("algorithm").reset_index()
+        part.insert(0, "problem", [contest.case.problem.name] + [""] * (len(part) - 1))
+        parts.append(part.rename(columns={"std": "sd", "gap_db": "gap"}))
+    table = pd.concat(parts)
+    table.attrs["figures"] = list(table.columns[2:])
+    notes = ["Each problem's winner and your own are shown; the report has all."] * brief
+    return Board(table, f"Levels in dB: {_subject(ranking)}", notes)
+
+
+def _bias(bias: Bias) -> Board:
+    summary, form = bias.summary, "z.2f" if bias.in_db else "z.1%"
+    table = summary[bias.columns].apply(_shown, form=form)
+    table.columns = ["plain", "disguised", "loss"]
+    table = table.join(summary[["worse", "same", "better"]])
+    table["p"] = summary["p"].map(p_value).replace("–", "-")
+    table.insert(0, "algorithm", _labels(summary["own"]))
+    table.attrs["figures"] = list(table.columns[1:])
+    notes = ["worse, same, better: the problems on which a test finds the disguised runs so."]
+    return Board(table, f"Bias: {bias.label}, {'gap in dB' if bias.in_db else 'share'}", notes)
+
+
+def _subject(ranking: Ranking) -> str:
+    return ", ".join(filter(None, [f"{ranking.track}-objective problems", ranking.division]))
+
+
+def _labels(own: pd.Series) -> pd.Series:
+    return pd.Series([f"{name} *" if mine else name for name, mine in own.items()], own.index)
+
+
+def _shown(values: pd.Series, form: str, unknown: str = "-") -> pd.Series:
+    return values.map(lambda value: unknown if pd.isna(value) else format(value, form))

@@ -1,0 +1,161 @@
+"""Taking the runs of the built-in algorithms out of studies and into the packaged baseline."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import loky
+import numpy as np
+
+from analysis.indicators.attainment import median_surface, outlines, thinned
+from analysis.indicators.limit_gaps import limit_gaps
+from analysis.indicators.quality import igd_plus, normalise, utility
+from analysis.results import Case
+from analysis.wording.text import counted
+from problems.registry import INSTANCES
+from suite.errors import InputError
+from suite.planning.problem_specs import rebuild
+from suite.scoring.joining import outdated
+from suite.scoring.rows import cases_of
+from suite.storage import baseline
+from suite.storage.selection import Slot, select
+from suite.storage.store import Store
+
+_CORNERS = 150
+_SURFACE_DIGITS = 5
+
+Runs = Sequence[Slot]
+
+
+def package(
+    directories: Sequence[Path],
+    folder: Path | None = None,
+    *,
+    budget: int | None = None,
+    jobs: int | None = None,
+) -> Iterator[str]:
+    """Update the baseline in `folder`, and say what happens as it does.
+
+    A complete series at its problem's own budget (or at `budget`) takes the place of the packaged
+    one. Of two that the studies hold, the later study's wins. All others stay as they are packaged.
+    """
+    folder = folder or baseline.FOLDER
+    files: dict[tuple[str, bool], dict[str, Runs]] = defaultdict(dict)
+    for directory in directories:
+        for runs in _series_in(directory):
+            series = runs[0].series
+            if fault := _fault(runs, budget):
+                yield f"Skipped {_named(runs)} of {directory}: {fault}."
+            else:
+                files[series.problem.name, series.disguised][series.algorithm.name] = runs
+    if not files:
+        raise InputError("no complete series of a built-in algorithm on a named instance is given")
+    workers = min(jobs or loky.cpu_count(), len(files))
+    with loky.ProcessPoolExecutor(workers) if workers > 1 else ThreadPoolExecutor(1) as executor:
+        given = [list(series.values()) for series in files.values()]
+        for notes in executor.map(_update, given, [folder] * len(given)):
+            yield from notes
+
+
+def _series_in(directory: Path) -> list[Runs]:
+    by_series: dict[str, list[Slot]] = defaultdict(list)
+    for slot in select(Store.open(directory)).slots:
+        if slot.series.algorithm.builtin and slot.series.problem.name in INSTANCES:
+            by_series[slot.series.key].append(slot)
+    return list(by_series.values())
+
+
+def _fault(runs: Runs, budget: int | None) -> str:
+    """Why a series cannot be packaged; empty if it can."""
+    series = runs[0].series
+    if (problem := rebuild(series.problem)) is None:
+        return "it is of another version of the problem"
+    if difference := outdated(series.algorithm):
+        return f"it is {difference}"
+    if series.budget != (budget := budget or problem.budget):
+        return f"its budget is {series.budget:,}, not {budget:,}"
+    if lacking := sum(slot.status != "ok" for slot in runs):
+        return f"it lacks {lacking} of {counted(len(runs), 'run')}"
+    return ""
+
+
+def _update(given: Sequence[Runs], folder: Path) -> list[str]:
+    """Bring the file of one problem and kind up to date. What is up to date is not read again."""
+    first, notes = given[0][0].series, []
+    (case,) = cases_of(given[0])
+    kept = {}
+    for runs in baseline.read(first.problem.name, first.disguised, folder):
+        series = runs[0].series
+        if (series.problem.key, series.budget) == (first.problem.key, first.budget):
+            kept[series.algorithm.name] = runs
+        else:
+            notes.append(f"Dropped {_named(runs)}: its problem had another version or budget.")
+    changed = 0
+    for runs in given:
+        name = runs[0].series.algorithm.name
+        old = kept.get(name, ())
+        if len(old) > len(runs) and old[0].series.key == runs[0].series.key:
+            notes.append(f"Skipped {_named(runs)}: {len(old)} runs are packaged, not {len(runs)}.")
+        elif not _is_current(old, runs, case):
+            kept[name] = _packed(runs, case)
+            changed += 1
+    if changed:
+        baseline.write(kept.values(), folder)
+    for runs in kept.values():
+        if difference := outdated(runs[0].series.algorithm):
+            notes.append(f"Run again: the package has {difference}, for {_named(runs)}.")
+        elif not _has_scores(runs, case):
+            notes.append(f"No igd_plus for {_named(runs)}: the best-known front has changed.")
+    what = f"{first.problem.name}, {baseline.KINDS[first.disguised]}"
+    return [*notes, f"{what}: {counted(len(kept), 'algorithm')}, {changed} packaged anew."]
+
+
+def _is_current(old: Runs, new: Runs, case: Case) -> bool:
+    same = [slot.record for slot in old] == [slot.record for slot in new]
+    return same and _has_scores(old, case) and any(slot.surface or slot.design for slot in old)
+
+
+def _has_scores(runs: Runs, case: Case) -> bool:
+    single = len(case.problem.objectives) == 1
+    return single or runs[0].scores["reference_hash"] == case.reference.digest
+
+
+def _packed(runs: Runs, case: Case) -> Runs:
+    """The runs without their files, but with what would otherwise need their archives."""
+    problem = case.problem
+    if len(problem.objectives) == 1:
+        best = min(runs, key=lambda slot: slot.record.best if slot.record else ())
+        front = best.front()
+        assert front is not None
+        design = tuple(front.design_variables[0].tolist())
+        return [replace(slot, path=None, design=design if slot is best else ()) for slot in runs]
+    scores, edges = [], []
+    for slot in runs:
+        front = slot.front()
+        assert front is not None
+        z = normalise(front.objectives, problem.ideal, problem.nadir)
+        scores.append(
+            {
+                "utility": utility(z),
+                "igd_plus": igd_plus(z, case.reference.z),
+                "reference_hash": case.reference.digest,
+                "limit_gaps": limit_gaps(problem, front.objectives),
+            }
+        )
+        edges.append(outlines(front.objectives, problem))
+    decimals = int(_SURFACE_DIGITS - np.log10((problem.nadir - problem.ideal).min()))
+    surface = {
+        plane: thinned(corners, _CORNERS).round(decimals)
+        for plane, corners in median_surface(edges).items()
+    }
+    return [
+        replace(slot, path=None, scores=own, surface=surface)
+        for slot, own in zip(runs, scores, strict=True)
+    ]
+
+
+def _named(runs: Runs) -> str:
+    series = runs[0].series
+    return f"{series.algorithm.name} on {series.problem.name} ({baseline.KINDS[series.disguised]})"

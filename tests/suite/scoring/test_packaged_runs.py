@@ -1,0 +1,68 @@
+"""The baseline that is shipped: is it whole, and does today's code still give it?"""
+
+import pandas as pd
+import pytest
+
+import suite
+from problems.optima import best_known
+from suite.installation import ROOT
+from suite.planning.plan import make_plan
+from suite.running.run import execute
+from suite.storage import baseline
+
+KINDS = [kind for kind in baseline.KINDS if baseline.problems(kind)]
+#: Cheap runs whose searches compare objective values and do no arithmetic with them, so that a
+#: last bit, which may differ on another processor, does not send them elsewhere.
+SAMPLE = [("sideband-taylor", "random"), ("sideband-taylor", "de"), ("broad-null", "gde3")]
+
+
+def planned(disguised, problems=None, algorithms=None, suite=None):
+    options = {"runs": None, "budget": None, "seed": 0, "disguise": disguised}
+    return make_plan(problems, algorithms, suite=suite, **options)
+
+
+def packaged(problem, disguised):
+    return {runs[0].series.algorithm.name: runs for runs in baseline.read(problem, disguised)}
+
+
+@pytest.mark.parametrize(
+    ("problem", "algorithm", "disguised"),
+    [(*pair, kind) for kind in KINDS for pair in SAMPLE if pair[0] in baseline.problems(kind)],
+)
+def test_a_packaged_run_comes_out_the_same_today(problem, algorithm, disguised):
+    *_, task = planned(disguised, problem, algorithm, "standard").tasks()
+    stored = packaged(problem, disguised)[algorithm][task.run].record
+    record, _ = execute(task)
+    assert record.series.key == stored.series.key
+    assert record.best == pytest.approx(stored.best, abs=1e-6)
+    assert record.curve_hv == pytest.approx(stored.curve_hv, abs=1e-8)
+
+
+@pytest.mark.parametrize("disguised", KINDS)
+def test_every_packaged_series_is_whole_and_up_to_date(arraybench, serial, disguised):
+    problems = baseline.problems(disguised)
+    options = " ".join(f"-p {name}" for name in problems) + " --disguise" * disguised
+    arraybench(f"compare {options} --baseline --no-report")
+    runs = pd.read_csv("results/runs.csv")
+    assert not serial and set(runs["problem"]) == set(problems)
+    assert set(runs.groupby(["problem", "algorithm"]).size()) == {15}
+    for name, rows in runs.groupby("problem"):
+        problem = suite.get_problem(name)
+        assert (rows["evaluations"] == problem.budget).all()
+        assert (rows["reference_hash"] == best_known.load(problem).digest).all()
+    assert runs[["r2", "igd_plus", "share", "anytime"]].notna().all(axis=None)
+    assert (runs["hv_gap"] > -1e-4).all(), "a packaged run beats a best-known front"
+
+
+def test_the_package_is_small():
+    assert sum(path.stat().st_size for path in baseline.FOLDER.iterdir()) < 15e6
+
+
+def test_the_published_leaderboard_is_the_baselines(arraybench):
+    arraybench("compare --suite standard --baseline --no-report")
+    published = pd.read_csv(ROOT / "docs/leaderboard.csv")
+    board = pd.read_csv("results/leaderboard.csv")
+    pd.testing.assert_frame_equal(board[published.columns], published)
+    for row in published.head(5).itertuples():
+        line = f"| {row.rank} | `{row.algorithm}` | {row.mean_rank:.2f} | {row.mean_hv:.4f} |"
+        assert line in (ROOT / "README.md").read_text("utf-8")
