@@ -1,5 +1,6 @@
 """One array: its pattern and excitation and, if it is planar, its layout and u-v maps."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from analysis.figures.canvas import WIDTH_IN, page, panel, printable, theme
 from analysis.figures.styles import BLUE, GREEN, VERMILION
 from analysis.wording.text import decimal
 from problems.elements import FLOOR_DB, Array, Elements
+from problems.measuring.layout import layout_of
 from problems.measuring.pattern import field
 
 _HARMONICS: dict[int, tuple[str, dict[str, Any]]] = {
@@ -25,16 +27,24 @@ _SQUARE_LEFT_IN = (0.5, 3.0, 4.9)
 _FORMATS = (".pdf", ".png", ".svg", ".eps")
 
 
-def save_array_figure(elements: Elements, path: Path | str, title: str = "") -> None:
+def save_array_figure(
+    elements: Elements, path: Path | str, title: str = "", axes: tuple[str, str] = ("x", "y")
+) -> None:
     """Write `array_figure` in the format that the file's name ends in."""
     if Path(path).suffix.lower() not in _FORMATS:
         raise ValueError(f"the name of a plot must end in one of {', '.join(_FORMATS)}: {path}")
     with theme():
-        array_figure(elements, title).savefig(path)
+        array_figure(elements, title, axes).savefig(path)
 
 
-def array_figure(elements: Elements, title: str = "") -> Figure:
-    """Levels are relative to the carrier's peak, through which the pattern is cut."""
+def array_figure(
+    elements: Elements, title: str = "", names: tuple[str, str] = ("x", "y")
+) -> Figure:
+    """Levels are relative to the carrier's peak, through which the pattern is cut.
+
+    `names` are what the layout calls the elements' x and y.
+    """
+    elements = _along_x(elements)
     planar = bool(np.ptp(elements.y) > 0)
     switched = ((elements.on_time > 0) & (elements.on_time < 1)).any()
     harmonics = list(_HARMONICS) if switched else [0]
@@ -64,11 +74,19 @@ def array_figure(elements: Elements, title: str = "") -> Figure:
 
     _excitation(figure, elements, planar)
     if planar:
-        _layout(figure, elements)
+        _layout(figure, elements, names)
         for k, magnitude in enumerate(maps):
             image = _map(figure, 1 + k, _HARMONICS[k][0], _decibels(magnitude / peak), floor)
         _colour_bar(figure, len(maps), image, "Level (dB)")
     return figure
+
+
+def _along_x(elements: Elements) -> Elements:
+    """A line in any direction as one along x; any other array as it is."""
+    if not np.ptp(elements.y) or (layout := layout_of(elements)).kind != "linear":
+        return elements
+    x = elements.x * np.cos(layout.turn) + elements.y * np.sin(layout.turn)
+    return replace(elements, x=x, y=np.zeros_like(x))
 
 
 def uv_map(elements: Elements, harmonic: int) -> Array:
@@ -98,12 +116,14 @@ def _decibels(ratio: Array) -> Array:
 
 
 def _excitation(figure: Figure, elements: Elements, planar: bool) -> None:
-    """Amplitudes, on-times and any phases, along a line or against the distance from the centre."""
+    """Each element's feed and pulse, along a line or against the distance from the centre."""
     radius = np.hypot(elements.x - elements.x.mean(), elements.y - elements.y.mean())
     position = radius if planar else elements.x
     columns = {"Amplitude": elements.amplitude, "On-time (periods)": elements.on_time}
     if elements.phase_deg.any():
         columns["Phase (°)"] = elements.phase_deg
+    if elements.on_start.any():
+        columns["Switch-on (periods)"] = elements.on_start
     width = (WIDTH_IN - 0.12) / len(columns)
     for i, (label, values) in enumerate(columns.items()):
         axes = panel(figure, (0.58 + i * width, 2.6, width - 0.58, 0.92))
@@ -114,8 +134,8 @@ def _excitation(figure: Figure, elements: Elements, planar: bool) -> None:
         axes.margins(y=0.08)
 
 
-def _layout(figure: Figure, elements: Elements) -> None:
-    axes = _square(figure, 0, "Layout", "x (λ)", "y (λ)")
+def _layout(figure: Figure, elements: Elements, names: tuple[str, str]) -> None:
+    axes = _square(figure, 0, "Layout", f"{names[0]} (λ)", f"{names[1]} (λ)")
     weight = np.abs(elements.coefficients(0))
     size = float(np.clip(1800 / len(weight), 0.5, 14))
     dots = axes.scatter(

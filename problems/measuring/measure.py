@@ -3,7 +3,7 @@
 This shares no code with the problems' kernels, so it is also an independent check on them.
 """
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -28,7 +28,8 @@ class Measurement:
     The main lobe is the highest one. `theta_deg` is its angle from broadside in the vertical
     plane at azimuth `phi_deg`, in which `fnbw_deg` and `hpbw_deg` are taken. For a linear array
     that plane holds the line and θ has a sign. The `cross` widths are at right angles to it.
-    A `gap` is `sll_db` minus the physical limit at this beamwidth.
+    A `gap` is `sll_db` minus the physical limit at this beamwidth. Unless the pattern
+    `has_sidelobes`, `sll_db` is 0, as in the problems. `read` tells how a file was understood.
     """
 
     layout: Kind
@@ -49,6 +50,8 @@ class Measurement:
     strict_gap_db: float | None = None
     chebyshev_limit_db: float | None = None
     chebyshev_gap_db: float | None = None
+    has_sidelobes: bool = False
+    read: tuple[str, ...] = field(default=(), compare=False)
 
 
 def measure(elements: Elements, harmonics: int = 1) -> Measurement:
@@ -69,7 +72,9 @@ def measure(elements: Elements, harmonics: int = 1) -> Measurement:
     theta, phi = _angles(layout, beam)
     along, across = lobe.slopes(carrier, beam, phi - layout.turn)
     nulls = [slope.first_minimum() for slope in along]
-    sll_db = _sidelobe_db(layout, carrier, along, nulls, peak)
+    sidelobe = _sidelobe(layout, carrier, along, nulls)
+    sll_db = 0.0 if sidelobe is None else _decibels(sidelobe / peak)
+    fnbw_deg, hpbw_deg = _widths(along, nulls)
     sidebands = tuple(_sideband_db(layout, active, k, peak) for k in range(1, SIDEBANDS + 1))
     carrier_power, total_power = powers(active)
     strict, chebyshev = _limits(layout, max(nulls)) if theta == 0 else (None, None)
@@ -78,8 +83,9 @@ def measure(elements: Elements, harmonics: int = 1) -> Measurement:
         layout=layout.kind,
         elements=count,
         sll_db=sll_db,
-        fnbw_deg=_width(nulls),
-        hpbw_deg=_width([slope.half_power() for slope in along]),
+        has_sidelobes=sidelobe is not None,
+        fnbw_deg=fnbw_deg,
+        hpbw_deg=hpbw_deg,
         fnbw_cross_deg=_width([slope.first_minimum() for slope in across]) if planar else None,
         hpbw_cross_deg=_width([slope.half_power() for slope in across]) if planar else None,
         theta_deg=float(np.degrees(theta)),
@@ -156,9 +162,9 @@ def _angles(layout: Layout, beam: Array) -> tuple[float, float]:
     return theta, float(phi) if theta else 0.0
 
 
-def _sidelobe_db(
-    layout: Layout, carrier: Surface, slopes: list[lobe.Slope], nulls: list[float], peak: float
-) -> float:
+def _sidelobe(
+    layout: Layout, carrier: Surface, slopes: list[lobe.Slope], nulls: list[float]
+) -> float | None:
     beam = slopes[0].beam
     right, left = (slope.reach(null) for slope, null in zip(slopes, nulls, strict=True))
     if layout.kind == "linear":
@@ -167,8 +173,7 @@ def _sidelobe_db(
         region = lobe.beyond_circle(right)
     else:
         region = lobe.beyond_first_minima(carrier, beam)
-    level = highest(carrier, region)
-    return 0.0 if level is None else _decibels(level / peak)
+    return highest(carrier, region)
 
 
 def _sideband_db(layout: Layout, elements: Elements, harmonic: int, peak: float) -> float:
@@ -185,6 +190,20 @@ def _limits(layout: Layout, null: float) -> tuple[float, float] | tuple[None, No
         return None, None
     fnbw_deg = 2 * np.degrees(null)
     return float(strict_limit_db(*line, fnbw_deg)), float(chebyshev_limit_db(*line, fnbw_deg))
+
+
+def _widths(slopes: list[lobe.Slope], nulls: list[float]) -> tuple[float, float]:
+    """The first-null and half-power widths in the beam's vertical plane.
+
+    The pattern below the horizon mirrors that above. So a lobe that still has half its power at
+    one horizon, as an endfire beam does, goes on across it and is twice as wide.
+    """
+    halves = [slope.half_power() for slope in slopes]
+    open_sides = [side for side in (0, 1) if halves[side] == slopes[side].horizon]
+    if len(open_sides) != 1:
+        return _width(nulls), _width(halves)
+    unbroken = nulls[open_sides[0]] == slopes[open_sides[0]].horizon
+    return (2 if unbroken else 1) * _width(nulls), 2 * _width(halves)
 
 
 def _width(sides: list[float]) -> float:

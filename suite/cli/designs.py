@@ -12,13 +12,15 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from suite.cli.output import present, warn
+from suite.console import note
+from suite.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from problems.measuring.measure import Measurement
 
-FORMATS = "CSV, TSV, text, xlsx, .mat or .npy; - is standard input"
+FORMATS = "CSV, TSV, text, xlsx, .mat, .npy or .npz; - is standard input"
 PROBLEM_HELP = "An instance, or a family with parameters."
 
 
@@ -73,19 +75,55 @@ def measure(
         Path | None, Option(metavar="FILE", help="Draw the pattern, as .png, .pdf or .svg.")
     ] = None,
     harmonics: Annotated[int, Option(help="How many sidebands sbl_db covers, up to 30.")] = 1,
+    frequency: Annotated[
+        str | None, Option(metavar="F", help="For positions in a unit of length, such as 10GHz.")
+    ] = None,
+    spacing: Annotated[
+        str | None,
+        Option(
+            metavar="D",
+            help="For weights without positions: 0.5 (wavelengths), 15mm, or 0.5x0.7 for a grid.",
+        ),
+    ] = None,
+    mirror: Annotated[
+        bool, Option("--mirror", help="The table is half of a symmetric array.")
+    ] = False,
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="WHAT=NAME",
+            help="Which column, by name or number, is what: amplitude=Taper, x_mm=1, "
+            "phase_rad=P. May be repeated.",
+        ),
+    ] = None,
 ) -> None:
-    """Measure any array from its columns x and, optionally, y, amplitude, phase_deg, on_time."""
-    from problems.measuring.measure import measure as measure_elements
-    from suite.files.elements import read_elements
+    """Measure any linear or planar array from a table of its positions and weights."""
+    from suite.designs.measuring import measured
+    from suite.files.elements import read_array
 
     with _warnings_shown():
-        elements = read_elements(file)
-    result = measure_elements(elements, harmonics)
+        reading = read_array(
+            file, frequency=frequency, spacing=spacing, mirror=mirror, columns=_choices(column)
+        )
+    result = measured(reading, harmonics)
     if plot is not None:
         from analysis.figures.array import save_array_figure
 
-        save_array_figure(elements, plot, title="" if file == "-" else Path(file).name)
+        title = "" if file == "-" else Path(file).name
+        save_array_figure(reading.elements, plot, title, axes=reading.axes)
     print(json.dumps(asdict(result), indent=2) if as_json else _described(result))
+
+
+def _choices(options: list[str] | None) -> dict[str, str]:
+    choices: dict[str, str] = {}
+    for option in options or ():
+        what, equals, name = option.partition("=")
+        if not equals:
+            raise InputError(f"--column takes WHAT=NAME, as in amplitude=Taper, not {option!r}")
+        if what in choices:
+            raise InputError(f"--column is given twice for {what}")
+        choices[what] = name
+    return choices
 
 
 def evaluate(
@@ -96,7 +134,9 @@ def evaluate(
     import suite
 
     with _warnings_shown():
-        _print_csv(suite.evaluate(problem, file))
+        table = suite.evaluate(problem, file)
+        note(f"Read {'; '.join(table.attrs['read'])}.")
+        _print_csv(table)
 
 
 def import_designs(
@@ -154,10 +194,14 @@ def _described(result: "Measurement") -> str:
         if (value := getattr(result, name)) is not None:
             digits = 4 if name == "sideband_loss" else 2
             shown = f"{value:z.{digits}f}" if isinstance(value, float) else value
+            if name == "sll_db" and not result.has_sidelobes:
+                silent = result.directivity_db is None
+                shown, meaning = "none", "there is no field" if silent else "there are no sidelobes"
             lines.append(f"{name:<19}{shown:>8}  {meaning}".rstrip())
     if result.sideband_loss:
         lines.append("sidebands_db")
         for start in range(0, len(result.sidebands_db), 10):
             levels = "".join(f"{level:8.2f}" for level in result.sidebands_db[start : start + 10])
             lines.append(f"{start + 1:>4} to {start + 10}{levels}")
+    lines += [f"read  {line}" for line in result.read]
     return "\n".join(lines)

@@ -1,7 +1,6 @@
 """The objectives of designs found elsewhere, set against what is claimed for them."""
 
 import warnings
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,10 +11,6 @@ from suite.files.designs import Designs, read_designs
 from suite.files.sources import Source
 from suite.planning.problem_specs import get_problem
 
-if TYPE_CHECKING:
-    pass
-
-
 # A claim differs from our value beyond this many dB or degrees, or this share of any other unit.
 CLAIM_ABSOLUTE = 0.05
 CLAIM_RELATIVE = 0.005
@@ -25,12 +20,14 @@ CLAIMS_SHOWN = 20
 def evaluate(problem: str | Problem, designs: Source) -> pd.DataFrame:
     """The objectives of the design vectors in a file, a data frame or an array, a row each.
 
-    Where the source claims objective values, a warning lists those that differ from ours.
+    Where the source claims objective values, a warning lists those that differ from ours. The
+    frame's `attrs["read"]` says what was read as what.
     """
     problem = get_problem(problem) if isinstance(problem, str) else problem
-    return pd.DataFrame(
-        evaluated(problem, read_designs(designs, problem)), None, problem.objectives
-    )
+    found = read_designs(designs, problem)
+    table = pd.DataFrame(evaluated(problem, found), None, problem.objectives)
+    table.attrs["read"] = found.read
+    return table
 
 
 def evaluated(problem: Problem, designs: Designs) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 from algorithms.registry import ALGORITHMS
 from problems.elements import Array
 from problems.problem import Problem
+from suite.console import note
 from suite.designs.evaluating import evaluated
 from suite.errors import InputError
 from suite.files.designs import read_designs
@@ -33,10 +34,12 @@ def import_designs(
     """Enter designs found elsewhere into a study, evaluated here and marked "budget not verified".
 
     Each value of an optional `run` column is one run; runs count from 0 in the order of those.
+    What was read as what goes to standard error.
     Where the source claims objective values, a warning lists those that differ from ours.
     """
     problem = get_problem(problem) if isinstance(problem, str) else problem
     found = read_designs(designs, problem)
+    note(f"Read {'; '.join(found.read)}.")
     if not np.isnan(found.claimed).all():
         evaluated(problem, found)
     labels = np.array(found.runs or [0] * len(found.X))

@@ -1,23 +1,43 @@
 """The figures of merit of a user's element table."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from dataclasses import replace
 
 from problems.measuring.measure import Measurement
 from problems.measuring.measure import measure as measure_elements
-from suite.files.elements import read_elements
+from suite.files.elements import Reading, read_array
 from suite.files.sources import Source
 
-if TYPE_CHECKING:
-    pass
 
-
-def measure(table: Source, *, harmonics: int = 1) -> Measurement:
+def measure(
+    table: Source,
+    *,
+    harmonics: int = 1,
+    frequency: str | float | None = None,
+    spacing: str | float | None = None,
+    mirror: bool = False,
+    columns: Mapping[str, str | int] | None = None,
+) -> Measurement:
     """The figures of merit of any linear or planar array.
 
     `table` is a file, a data frame or a mapping with the columns x (in wavelengths) and,
-    optionally, y, amplitude, phase_deg and on_time. `sbl_db` covers sidebands 1 to `harmonics`.
+    optionally, y, z, amplitude (real or complex), phase_deg, on_time and on_start. `sbl_db` covers
+    sidebands 1 to `harmonics`. The result's `read` says what was read as what.
+
+    `frequency` ("10GHz", or hertz) is for positions in a unit of length, and `spacing` (0.5,
+    "15mm") for weights without positions. `mirror` completes half a symmetric array. `columns`
+    says which column is which, by name or by number from 1: {"amplitude": "Taper", "x_mm": 1}.
 
     >>> round(measure({"x": [0, 0.5, 1, 1.5]}).directivity_db, 2)
     6.02
+    >>> round(measure([1, 1j, -1, -1j], spacing=0.5).theta_deg)
+    -30
     """
-    return measure_elements(read_elements(table), harmonics)
+    reading = read_array(
+        table, frequency=frequency, spacing=spacing, mirror=mirror, columns=columns
+    )
+    return measured(reading, harmonics)
+
+
+def measured(reading: Reading, harmonics: int) -> Measurement:
+    return replace(measure_elements(reading.elements, harmonics), read=reading.read)

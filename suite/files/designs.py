@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,12 +22,16 @@ ROUNDING = 1e-6
 
 @dataclass(frozen=True)
 class Designs:
-    """`lines` are the rows of the file; a value that is not claimed is NaN."""
+    """`lines` are the rows of the file; a value that is not claimed is NaN.
+
+    `read` says what was read as what.
+    """
 
     X: Array
     claimed: Array
     runs: list[float | str] | None
     lines: list[int]
+    read: tuple[str, ...]
 
 
 def read_designs(source: Source, problem: Problem) -> Designs:
@@ -41,7 +46,9 @@ def read_designs(source: Source, problem: Problem) -> Designs:
     table = read_table(source, meanings.__contains__, suits)
     if table.width == 1 < size == len(table.rows):  # a column vector
         X = _within_bounds(table, [(row, 0) for row in table.rows], table.numbers([0]).T, problem)
-        return Designs(X, np.full((1, len(problem.objectives)), np.nan), None, [table.rows[0].line])
+        unclaimed = np.full((1, len(problem.objectives)), np.nan)
+        read = f"one design from the only column, as {_span(problem.variables)}"
+        return Designs(X, unclaimed, None, [table.rows[0].line], (read,))
     columns = table.columns(meanings.get)
     variables = _variable_columns(table, columns, problem)
     claims = _objective_columns(table, columns, problem, variables)
@@ -54,7 +61,32 @@ def read_designs(source: Source, problem: Problem) -> Designs:
         _run_labels(table, columns["run"]) if "run" in columns.keys() - problem.variables else None
     )
     table.leave_out([*variables, *claims.values(), *columns.values()])
-    return Designs(X, claimed, runs, [row.line for row in table.rows])
+    account = _account(table, problem, variables, claims)
+    if runs is not None:
+        account.append(f"{table.label(columns['run'])} as the run: {_runs_counted(runs)}")
+    return Designs(X, claimed, runs, [row.line for row in table.rows], tuple(account))
+
+
+def _account(
+    table: Table, problem: Problem, variables: list[int], claims: dict[int, int]
+) -> list[str]:
+    sources = _span([table.label(column) for column in variables])
+    designs = f"{len(table.rows):,} design{'s' * (len(table.rows) > 1)}"
+    return [f"{designs}, with {sources} as {_span(problem.variables)}"] + [
+        f"{table.label(column)} as the claimed {problem.objectives[k]}"
+        for k, column in claims.items()
+    ]
+
+
+def _span(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) < 3 else f"{names[0]} to {names[-1]}"
+
+
+def _runs_counted(runs: list[float | str]) -> str:
+    count = len(set(runs))
+    if count == len(runs) > 1:
+        return f"each design is a run of its own (to make one run of all {count}, drop the column)"
+    return f"{count} run{'s' * (count > 1)}"
 
 
 def _spellings(problem: Problem) -> dict[str, str]:
@@ -116,6 +148,14 @@ def _objective_columns(
     for stem, found in _numbered(table).items():
         if stem in OBJECTIVE_STEMS and len(found) == len(problem.objectives):
             return named or ({} if found[0] in variables else dict(enumerate(found)))
+    if len(problem.objectives) == 1 and not named:
+        plain = [k for k, name in enumerate(table.header or []) if key(name) in OBJECTIVE_STEMS]
+        if (
+            len(plain) == 1
+            and plain[0] not in variables
+            and any(map(number, table.cells(plain[0])))
+        ):
+            return {0: plain[0]}
     return named
 
 

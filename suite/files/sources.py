@@ -13,15 +13,15 @@ from numpy.typing import ArrayLike
 from suite.errors import InputError
 from suite.files import binary
 from suite.files.cells import MAX_BYTES, Known, Sheet
-from suite.files.text import read_text
+from suite.files.text import decoded, read_text
 
 # A path ("-" is standard input), a data frame or a mapping of columns, or an array.
 Source = str | os.PathLike[str] | Mapping[str, ArrayLike] | ArrayLike
 
 
-def sheets_of(source: Source, known: Known) -> list[Sheet]:
+def sheets_of(source: Source, known: Known, arrange: binary.Arrange) -> list[Sheet]:
     if isinstance(source, str | os.PathLike):
-        return _file_sheets(os.fspath(source), known)
+        return _file_sheets(os.fspath(source), known, arrange)
     if hasattr(source, "items"):
         return [_column_sheet(source)]
     try:
@@ -46,7 +46,7 @@ def _column_sheet(table: Any) -> Sheet:
     return binary.sheet_of("the table", full)
 
 
-def _file_sheets(path: str, known: Known) -> list[Sheet]:
+def _file_sheets(path: str, known: Known, arrange: binary.Arrange) -> list[Sheet]:
     name = "standard input" if path == "-" else path
     data = _bytes(path)
     if len(data) > MAX_BYTES:
@@ -55,17 +55,19 @@ def _file_sheets(path: str, known: Known) -> list[Sheet]:
         raise InputError(f"{name} is an old .xls or an encrypted workbook: save it as xlsx or CSV")
     try:
         if data.startswith(b"PK\x03\x04"):
-            return binary.read_workbook(name, data)
+            return binary.read_zip(name, data, arrange)
         if data.startswith(b"\x93NUMPY"):
             return [binary.sheet_of_array(name, np.load(io.BytesIO(data), allow_pickle=False))]
         # MATLAB's `save -ascii` also writes files named .mat, and version 4 has no signature.
         if b"\0" in data[:128] and (data.startswith(b"MATLAB") or path.lower().endswith(".mat")):
-            return binary.read_matlab(name, data)
+            return binary.read_matlab(name, data, arrange)
+        if data.startswith(b"# Created by Octave") and b"# name: " in data:
+            return binary.read_octave(name, decoded(name, data), arrange)
     except InputError:
         raise
     except Exception as error:  # each library has errors of its own for a damaged file
         raise InputError(
-            f"{name} is damaged, or is not an xlsx, .mat or .npy file ({error})"
+            f"{name} is damaged, or is not an xlsx, .mat, .npy or .npz file ({error})"
         ) from None
     return [read_text(name, data, known)]
 

@@ -1,5 +1,6 @@
 """The table within a sheet: its header, its rows, and its columns as numbers."""
 
+import cmath
 import datetime
 import math
 import re
@@ -12,7 +13,8 @@ import numpy as np
 
 from problems.elements import Array
 from suite.errors import InputError
-from suite.files.cells import Known, Row, Sheet, key, number
+from suite.files.binary import by_height
+from suite.files.cells import Known, Row, Sheet, key, number, quantity
 from suite.files.sources import Source, sheets_of
 
 # Titles and export details may fill this many rows above the header.
@@ -35,11 +37,32 @@ class Table:
     def fault(self, cause: str, row: Row | None = None, column: int | None = None) -> InputError:
         place = [self.sheet.name]
         if row is not None:
-            place.append(f"row {row.line}")
+            place.append(f"{'column' if self.sheet.turned else 'row'} {row.line}")
         if column is not None:
             name = self.header[column] if self.header and column < self.width else ""
-            place.append(f"column {column + 1}" + (f" ({name})" if name else ""))
+            place.append(self.place(column) + (f" ({name})" if name else ""))
         return InputError(f"{', '.join(place)}: {cause}")
+
+    def place(self, column: int) -> str:
+        """Where a column is in the file."""
+        lines = self.sheet.turned
+        return f"row {lines[column]}" if column < len(lines) else f"column {column + 1}"
+
+    def label(self, column: int) -> str:
+        if self.header and self.header[column]:
+            return repr(self.header[column])
+        return self.place(column) if self.width > 1 else "the file's numbers"
+
+    def remarks(self) -> list[str]:
+        """What the file says beside the table: titles, comments and single values."""
+        data = {row.line for row in self.rows}
+        beside = [row for row in self.sheet.rows if row.line not in data]
+        texts = [self.sheet.text(row) for row in beside if row.cells != self.header]
+        return [*texts, *self.sheet.notes]
+
+    def counts_rows(self, column: int) -> bool:
+        values = [number(cell) for cell in self.cells(column)]
+        return any(values == list(range(first, first + len(values))) for first in (0, 1))
 
     def cells(self, column: int) -> list[object]:
         return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
@@ -70,14 +93,25 @@ class Table:
         self._check_decimal_marks(wanted)
         return values
 
+    def quantities(self, columns: Sequence[int]) -> list[list[tuple[complex, str]]]:
+        """For each of those columns, its real or complex numbers, each with its unit's key."""
+        self._check_widths()
+        found: list[list[tuple[complex, str]]] = [[] for _ in columns]
+        for entries, column in zip(found, columns, strict=True):
+            for row, cell in zip(self.rows, self.cells(column), strict=True):
+                if (entry := quantity(cell)) is None or not cmath.isfinite(entry[0]):
+                    raise self.fault(_not_a_number(cell), row, column)
+                entries.append(entry)
+        self._check_decimal_marks(list(columns))
+        return found
+
     def leave_out(self, used: Iterable[int]) -> None:
         """Warn of the columns that go unread. One without a name must be a row count."""
         unread = sorted(set(range(self.width)) - set(used))
         names = self.header or [""] * self.width
         for column in unread:
-            values = [number(cell) for cell in self.cells(column)]
-            counts = [list(range(first, first + len(values))) for first in (0, 1)]
-            if not key(names[column]) and values not in counts and set(values) != {None}:
+            nameless = not key(names[column]) and not self.counts_rows(column)
+            if nameless and any(map(quantity, self.cells(column))):
                 raise self.fault("this column of numbers has no name", column=column)
         if named := [names[column] for column in unread if key(names[column])]:
             listed = ", ".join(map(repr, named[:8])) + (", …" if named[8:] else "")
@@ -116,8 +150,8 @@ class Table:
 
 def read_table(source: Source, known: Known, suits: Callable[[Table], bool]) -> Table:
     """The source's table; if it has several sheets, that of the only one that `suits`."""
-    sheets = sheets_of(source, known)
-    tables = [table for sheet in sheets if (table := _table_in(sheet, known))]
+    sheets = sheets_of(source, known, by_height)
+    tables = [table for sheet in sheets if (table := table_in(sheet, known))]
     if not tables:
         raise InputError(f"{sheets[0].name} has no rows of numbers")
     suitable = [table for table in tables if suits(table)]
@@ -133,17 +167,32 @@ def read_table(source: Source, known: Known, suits: Callable[[Table], bool]) -> 
     return suitable[0]
 
 
-def _table_in(sheet: Sheet, known: Known) -> Table | None:
-    def recognised(row: Row) -> tuple[int, int]:
-        count = sum(known(key(cell)) for cell in row.cells if isinstance(cell, str))
-        return count, -len(row.cells)
-
-    candidates = [row for row in sheet.rows[:PREAMBLE] if not _is_data(row) and recognised(row)[0]]
-    if header := max(candidates, key=recognised, default=None):
-        table = _under_header(sheet, header, known)
-    else:
-        table = _without_known_names(sheet)
+def table_in(sheet: Sheet, known: Known) -> Table | None:
+    header = _header(sheet.rows[:PREAMBLE], known)
+    table = _under_header(sheet, header, known) if header else _without_known_names(sheet)
     return table if table.rows else None
+
+
+def _header(rows: list[Row], known: Known) -> Row | None:
+    """The row with the most known names, of those that do more than mention them."""
+
+    def recognised(row: Row) -> int:
+        return sum(known(key(cell)) for cell in row.cells if isinstance(cell, str))
+
+    def is_title(row: Row) -> bool:
+        for below in rows:
+            if below.line <= row.line or below.comment:
+                continue
+            if _is_data(below):
+                return row.comment and len(row.cells) > max(len(below.cells), 2 * recognised(row))
+            named = recognised(below) and not _count_numbers(below)
+            if named and not _with_units([str(cell) for cell in row.cells], below, known):
+                return True
+        return False
+
+    candidates = [row for row in rows if not _is_data(row) and recognised(row)]
+    candidates.sort(key=lambda row: (-recognised(row), row.comment, len(row.cells)))
+    return next((row for row in candidates if not is_title(row)), None)
 
 
 def _under_header(sheet: Sheet, header: Row, known: Known) -> Table:
@@ -203,7 +252,7 @@ def _margin(row: Row) -> int:
 
 
 def _count_numbers(row: Row) -> int:
-    return sum(number(cell) is not None for cell in row.cells)
+    return sum(quantity(cell) is not None for cell in row.cells)
 
 
 def _is_data(row: Row) -> bool:
@@ -216,7 +265,7 @@ def _not_a_number(cell: object) -> str:
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         return f"the spreadsheet has made a date or time of this number ({cell})"
     if isinstance(cell, complex):
-        return f"{cell} is complex: give its magnitude and its phase in two columns"
+        return f"{cell} is {'complex, not real' if cmath.isfinite(cell) else 'not a finite number'}"
     if number(cell) is not None or key(cell) in ("nan", "inf", "infinity"):
         return f"{cell} is not a finite number"
     return f"{str(cell)[:40]!r} is not a number"

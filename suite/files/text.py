@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from suite.errors import InputError
-from suite.files.cells import Known, Row, Sheet, check_size, key, number, row_of
+from suite.files.cells import Known, Row, Sheet, check_size, key, quantity, row_of
 
 # In order of preference when the file does not tell them apart; " " is any run of white space.
 DELIMITERS = (",", ";", "\t", "|", " ")
@@ -18,15 +18,20 @@ _MARKS = (
 )
 # NumPy's and MATLAB's comments, but not a spreadsheet's #N/A, #DIV/0! or ####.
 _COMMENT = re.compile(r"\s*(?!#N/A|#[A-Z/0]+[!?]|#{3,}[,;\t])[#%]+ *")
-# A quoted text, or a word with the unit in brackets that follows it.
-_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^\d\s)\]]*[)\]])?)')
+# A quoted text, or a word with what belongs to it: a unit in brackets or, after a number, a unit or
+# an imaginary part.
+_WORD = re.compile(
+    r'"([^"]*)"|(\S+(?:\s+[(\[][^\d\s)\]]*[)\]]'
+    r"|(?<=[\d.])\s+[-+−]\s+(?:\S+[ij]\)?|[ij]\S+)(?!\S)"
+    r"|(?<=\d) (?:deg|rad|°|mm|cm|dB|λ)(?!\S))?)"
+)
 
 
 def read_text(name: str, data: bytes, known: Known) -> Sheet:
     """Split with the delimiter that makes the most sense of the file's first and last lines."""
     lines = [
         (line, text)
-        for line, text in enumerate(re.split(r"\r\n|\r|\n", _decoded(name, data)), start=1)
+        for line, text in enumerate(re.split(r"\r\n|\r|\n", decoded(name, data)), start=1)
         if text.strip() and not text.startswith("```")
     ]
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1], re.IGNORECASE)):
@@ -37,7 +42,7 @@ def read_text(name: str, data: bytes, known: Known) -> Sheet:
     return Sheet(name, list(_rows(name, lines, delimiter)), delimiter)
 
 
-def _decoded(name: str, data: bytes) -> str:
+def decoded(name: str, data: bytes) -> str:
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -49,7 +54,7 @@ def _decoded(name: str, data: bytes) -> str:
         # All legacy code pages agree on digits and ASCII names; other text is never interpreted.
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError(f"{name} is not a text, xlsx, .mat or .npy file: save it as CSV")
+        raise InputError(f"{name} is not a text, xlsx, .mat, .npy or .npz file: save it as CSV")
     return text.removesuffix("\x1a")
 
 
@@ -106,7 +111,7 @@ def _sense(rows: Iterable[Row], known: Known) -> tuple[int, int]:
         for row in rows:
             texts = [str(cell) for cell in row.cells]
             names = [key(text) for text in texts if known(key(text))]
-            numbers = [key(text) for text in texts if number(text) is not None]
+            numbers = [key(text) for text in texts if quantity(text)]
             # A title or a comment can hold a number too, but is not mostly numbers.
             if 2 * len(names + numbers) >= sum(map(bool, texts)) and (names or not row.comment):
                 understood += sum(map(len, names + numbers))

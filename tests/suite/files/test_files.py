@@ -132,19 +132,18 @@ REFUSED_ELEMENTS = [
     ("x\ty\n1,234\t0", "row 2, column 1 .*decimals or thousands"),
     ("x,amplitdue\n1,2", r"column 2 \(amplitdue\): if this is amplitude"),
     ("x,phase\n1,2", "phase_deg or phase_rad"),
-    ("x (mm),y\n1,2", "positions in wavelengths"),
-    ("x,y\nmm,mm\n1,2", "row 2, column 1 .*'mm'"),
+    ("x (mm),y\n1,2", "in mm.*--frequency"),
+    ("x,y\nyd,yd\n1,2", "row 2, column 1 .*'yd'"),
     ("x,X\n1,2", "column 2 .*column 1 is x too"),
     ("x,,y\n1,0.7,2", "column 2: this column of numbers has no name"),
     ("x,amplitude\n0,0\n1,-3", "row 3, column 2 .*amplitude_db"),
     ("x,on_time\n0,50", "row 2, column 2 .*from 0 to 1"),
-    ("x,z\n0,0\n1,1", "row 3, column 2 .*planar"),
+    ("x,y,z\n0,0,0\n1,0,0\n0,1,0\n0,0,1", "no one plane"),
     ("1,2\nx,y\n3,4", "row 1: there are numbers above the header"),
     (workbook([["x"], [datetime.date(2024, 5, 1)]]), "row 2, column 1 .*date"),
     (workbook(CELLS, CELLS), "could each be meant"),
     (workbook(CELLS)[:900], "damaged"),
-    (matlab({"x": [0, 1], "on_time": 0.5}), "could each be meant"),
-    (matlab({"x": [0, 1], "weights": [1j, 1]}), "row 1, column 2 .*complex"),
+    (matlab({"x": [0, 1j]}), "row 2, column 1 .*complex"),
     (b"MATLAB 7.3 MAT-file" + bytes(200), "-v7"),
     (b"\xd0\xcf\x11\xe0" + bytes(200), "save it as xlsx"),
     (b"\x89PNG\r\n\x1a\n\0\0", "not a text"),
@@ -235,6 +234,7 @@ def test_refused_designs(content, cause, saved):
         read_designs(saved(content), PROBLEM)
 
 
+@pytest.mark.filterwarnings("ignore:.*(is unlikely|half an array)")
 @settings(max_examples=60)
 @given(
     st.lists(st.tuples(*[st.floats(-1e4, 1e4)] * 2), min_size=1, max_size=5),

@@ -1,0 +1,108 @@
+"""From positions in space, or those of half an array, to a whole array in the x-y plane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from problems.elements import Array
+from problems.measuring.layout import ROUNDING
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """(n, 2) positions, the names of their two axes, and what the angles then refer to."""
+
+    positions: Array
+    axes: tuple[str, str]
+    angles: str
+
+
+def typical_spacing(points: Array) -> float:
+    """The median distance from a place to the nearest other one, or 0 if there is none."""
+    places = np.unique(points, axis=0)
+    if len(places) < 2:
+        return 0.0
+    return float(np.median(KDTree(places).query(places, k=2)[0][:, 1]))
+
+
+def flattened(points: Array) -> Plane | None:
+    """The line or plane that holds (n, 3) points, or None. Points at one z stay as they are."""
+    spread = np.ptp(points, axis=0) > 2 * ROUNDING
+    directions, extents = _principal_axes(points)
+    if extents[2] > 2 * ROUNDING and spread.all():
+        return None
+    if extents[1] <= 2 * ROUNDING:
+        along = directions[0] * np.sign(directions[0][spread.argmax()] or 1)
+        name = "xyz"[spread.argmax()] if spread.sum() <= 1 else _vector(along)
+        angles = f"a line along {name}: theta is from broadside, positive towards "
+        angles += f"+{name}" if spread.sum() <= 1 else "that direction"
+        if not spread[2]:
+            return Plane(points[:, :2], ("x", "y"), angles)
+        positions = np.column_stack([points @ along, np.zeros(len(points))])
+        return Plane(positions, (name if len(name) == 1 else "s", "t"), angles)
+    if not spread.all():
+        first, second = np.flatnonzero(spread) if spread.sum() == 2 else (0, 1)
+        u, v, normal = "xyz"[first], "xyz"[second], "xyz"[3 - first - second]
+        angles = f"the {u}-{v} plane: theta is from the {normal} axis, phi from +{u} towards +{v}"
+        return Plane(points[:, [first, second]], (u, v), angles)
+    normal = directions[2] * np.sign(directions[2][abs(directions[2]).argmax()])
+    nearest = np.eye(3)[int(abs(normal[0]) > 0.9)]  # x, unless the plane is nearly square to it
+    s = nearest - (nearest @ normal) * normal
+    s /= np.linalg.norm(s)
+    t = np.cross(normal, s)
+    angles = (
+        f"a tilted plane: theta is from its normal {_vector(normal)}, "
+        f"phi from s = {_vector(s)} towards t = {_vector(t)}"
+    )
+    return Plane(points @ np.column_stack([s, t]), ("s", "t"), angles)
+
+
+def mirrored(points: Array) -> tuple[Array, np.ndarray, str]:
+    """A whole array from a half or a quarter: its points, the row that each copies, and how.
+
+    A line is reflected through the origin, and a plane in each axis that it lies to one side of.
+    An element on the mirror is not doubled.
+    """
+    spread = np.ptp(points, axis=0) > 2 * ROUNDING
+    if not spread.any():
+        spread = abs(points[0]) > ROUNDING
+    one_sided = (points.min(axis=0) >= -ROUNDING) | (points.max(axis=0) <= ROUNDING)
+    is_line = _principal_axes(points)[1][1] <= 2 * ROUNDING
+    axes = np.flatnonzero(spread & one_sided)
+    if not len(axes) or (is_line and len(axes) < spread.sum()):
+        raise ValueError("--mirror needs half an array, with every element on one side of 0")
+    rows = np.arange(len(points))
+    for flipped in [axes] if is_line else axes[:, None]:
+        off = np.flatnonzero(abs(points[:, flipped]).max(axis=1) > ROUNDING)[::-1]
+        images = points[off]
+        images[:, flipped] *= -1
+        points, rows = np.vstack([images, points]), np.concatenate([rows[off], rows])
+    return points, rows, " and ".join(f"{'xyz'[axis]} = 0" for axis in axes)
+
+
+def looks_like_half(points: Array, strengths: Array) -> bool:
+    """Whether a line starts half a gap from 0, or starts near 0 and only tapers from there."""
+    spread = np.flatnonzero(np.ptp(points, axis=0) > 2 * ROUNDING)
+    if len(spread) != 1 or len(points) < 3:
+        return False
+    x = points[:, spread[0]]
+    if x.min() < -ROUNDING and x.max() > ROUNDING:
+        return False
+    order = np.argsort(abs(x))
+    first, gap = abs(x).min(), np.median(np.diff(abs(x)[order]))
+    inner, outer = strengths[order[0]], strengths[order[-1]]
+    if first <= ROUNDING:
+        return bool((np.diff(strengths[order]) <= 0).all() and outer < inner)
+    return bool(first < 0.8 * gap and (outer < inner or np.ptp(strengths) == 0))
+
+
+def _principal_axes(points: Array) -> tuple[Array, Array]:
+    """Three directions, as rows, from the longest to the thinnest, and the extent along each."""
+    centred = points - points.mean(axis=0)
+    directions = np.linalg.eigh(centred.T @ centred)[1].T[::-1]
+    return directions, np.ptp(centred @ directions.T, axis=0)
+
+
+def _vector(direction: Array) -> str:
+    return "({:z.3f}, {:z.3f}, {:z.3f})".format(*direction)
