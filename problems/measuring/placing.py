@@ -58,11 +58,11 @@ def flattened(points: Array) -> Plane | None:
     return Plane(points @ np.column_stack([s, t]), ("s", "t"), angles)
 
 
-def mirrored(points: Array) -> tuple[Array, np.ndarray, str]:
+def mirrored(points: Array) -> tuple[Array, np.ndarray, str] | None:
     """A whole array from a half or a quarter: its points, the row that each copies, and how.
 
     A line is reflected through the origin, and a plane in each axis that it lies to one side of.
-    An element on the mirror is not doubled.
+    An element on the mirror is not doubled. Points on both sides of every axis give None.
     """
     spread = np.ptp(points, axis=0) > 2 * ROUNDING
     if not spread.any():
@@ -71,7 +71,7 @@ def mirrored(points: Array) -> tuple[Array, np.ndarray, str]:
     is_line = _principal_axes(points)[1][1] <= 2 * ROUNDING
     axes = np.flatnonzero(spread & one_sided)
     if not len(axes) or (is_line and len(axes) < spread.sum()):
-        raise ValueError("--mirror needs half an array, with every element on one side of 0")
+        return None
     rows = np.arange(len(points))
     for flipped in [axes] if is_line else axes[:, None]:
         off = np.flatnonzero(abs(points[:, flipped]).max(axis=1) > ROUNDING)[::-1]

@@ -88,7 +88,8 @@ def quantity(cell: object) -> tuple[complex, str] | None:
             return value, ""
         if not isinstance(cell, str):
             return None
-    if (match := _WITH_UNIT.fullmatch(cell)) and (unit := key(match[2])) in units.ALL:
+    match = None if "∠" in cell else _WITH_UNIT.fullmatch(cell)
+    if match and (unit := key(match[2])) in units.ALL:
         value = number(match[1])
         found = _complex(match[1]) if value is None else value
     else:

@@ -74,7 +74,9 @@ def read_array(
         if not axes and not shape and strengths[0] < strengths[-1]:
             message = "the weights grow from first to last, but are read from the centre outwards"
             warnings.warn(message, stacklevel=2)
-        points, rows, where = placing.mirrored(points)
+        if (whole := placing.mirrored(points)) is None:
+            raise table.fault("--mirror needs half an array, with every element on one side of 0")
+        points, rows, where = whole
         feeds = {name: values[rows] for name, values in feeds.items()}
         read.append(f"mirrored about {where}: {len(table.rows)} elements give {len(rows)}")
     elif axes and placing.looks_like_half(points, strengths):

@@ -80,9 +80,30 @@ def test_steered_line(theta_deg):
     assert measure(line(32, sine=sine)).fnbw_deg == pytest.approx(np.ptp(nulls), abs=1e-3)
 
 
-def test_endfire_lobe_ends_at_the_horizon():
-    result = measure(line(8, 0.25, sine=1))
-    assert (result.theta_deg, result.fnbw_deg) == pytest.approx((90, 60), abs=0.01)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_endfire_lobe_goes_on_across_the_axis(sign):
+    result = measure(line(10, 0.25, sine=sign))
+    fnbw_deg = 2 * np.degrees(np.arccos(1 - 1 / 2.5))
+    assert (result.theta_deg, result.fnbw_deg) == pytest.approx((sign * 90, fnbw_deg), abs=0.01)
+    assert result.hpbw_deg == pytest.approx(69.42, abs=0.005)
+
+
+@pytest.mark.parametrize("theta_deg", [45, 55, 62, 80])
+@pytest.mark.parametrize("rows", [1, 3])
+def test_half_power_width_near_endfire_is_that_of_the_whole_circle(theta_deg, rows):
+    x, y = np.mgrid[:10, :rows].reshape(2, -1) / 4
+    elements = Elements.of(x, y=y, phase_deg=-360 * x * np.sin(np.radians(theta_deg)))
+    circle = np.arange(-90, 270, 0.05)
+    above = abs(field(elements, np.sin(np.radians(circle)))) > len(x) / np.sqrt(2)
+    lobes = ndimage.label(above)[0]
+    width = 0.05 * np.sum(lobes == lobes[np.searchsorted(circle, theta_deg)])
+    assert measure(elements).hpbw_deg == pytest.approx(width, abs=0.1)
+
+
+def test_no_sidelobes_are_told_from_a_grating_lobe():
+    binomial, grating = measure(line(5, amplitude=[1, 4, 6, 4, 1])), measure(line(5, 1.0))
+    assert (binomial.has_sidelobes, grating.has_sidelobes) == (False, True)
+    assert (binomial.sll_db, grating.sll_db) == pytest.approx((0, 0), abs=1e-6)
 
 
 def test_of_equal_grating_lobes_the_one_nearest_broadside_is_the_beam():
@@ -159,7 +180,12 @@ def test_any_line_anywhere_agrees_with_a_fine_scan(seed, count, turn_deg):
     outside = np.concatenate([carrier[:left], carrier[right + 1 :]])
     assert result.phi_deg == pytest.approx(turn_deg, abs=1e-6)
     assert result.theta_deg == pytest.approx(theta[top], abs=0.01)
-    assert result.fnbw_deg == pytest.approx(theta[right] - theta[left], abs=0.01)
+    strong = carrier > carrier[top] / np.sqrt(2)
+    sides = [strong[: top + 1].all(), strong[top:].all()]
+    crosses = sides == [True, False] and left == 0
+    crosses |= sides == [False, True] and right == len(theta) - 1
+    width = (theta[right] - theta[left]) * (2 if crosses else 1)
+    assert result.fnbw_deg == pytest.approx(width, abs=0.02)
     highest = outside.max() if len(outside) else carrier[top]
     assert result.sll_db == pytest.approx(db(highest / carrier[top]), abs=0.001)
     assert result.sidebands_db[1] == pytest.approx(db(second.max() / carrier[top]), abs=0.001)

@@ -1,23 +1,22 @@
 """Files as people save them give the clean file's numbers, or a message that names the cause."""
 
 import datetime
-import io
+import warnings
 import zipfile
 from dataclasses import astuple
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.io import savemat
 
 from problems.registry import build
 from suite.errors import InputError
 from suite.files.cells import MAX_BYTES, MAX_CELLS
 from suite.files.designs import read_designs
 from suite.files.elements import read_elements
+from tests.suite.files.writers import matlab, workbook, written
 
 pytestmark = pytest.mark.filterwarnings("error")
 CLEAN = "x,amplitude,phase_deg,on_time\n-0.75,0.5,-10.5,0.25\n0.25,1,20,1\n"
@@ -33,34 +32,6 @@ PROBLEM = build("excitation", elements=4)
 X = np.array([[0.5, 0.75, -10.5, 20], [1, 0.25, 0, -170], [0.3, 0.4, 5, 6]])
 NAMES = ",".join(PROBLEM.variables)
 ROWS = "".join(",".join(map(str, row)) + "\n" for row in X)
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="file.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return save
-
-
-def written(write):
-    buffer = io.BytesIO()
-    write(buffer)
-    return buffer.getvalue()
-
-
-def workbook(*sheets):
-    book = openpyxl.Workbook()
-    for rows in sheets:
-        page = book.create_sheet()
-        for row in rows:
-            page.append(row)
-    return written(book.save)
-
-
-def matlab(variables, **options):
-    return written(lambda file: savemat(file, variables, **options))
 
 
 CELLS = [list(COLUMNS), *zip(*COLUMNS.values(), strict=True)]
@@ -234,7 +205,6 @@ def test_refused_designs(content, cause, saved):
         read_designs(saved(content), PROBLEM)
 
 
-@pytest.mark.filterwarnings("ignore:.*(is unlikely|half an array)")
 @settings(max_examples=60)
 @given(
     st.lists(st.tuples(*[st.floats(-1e4, 1e4)] * 2), min_size=1, max_size=5),
@@ -246,7 +216,8 @@ def test_any_numbers_come_back_exactly(tmp_path_factory, points, marks, encoding
     lines = [marks[0].join(map(str, row)) for row in [("x", "y"), *points]]
     file = tmp_path_factory.mktemp("numbers") / "a.csv"
     file.write_text("\n".join(lines).replace(".", marks[1]).replace("-", minus), encoding)
-    elements = read_elements(file)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of odd spacings
+        elements = read_elements(file)
     assert list(zip(elements.x, elements.y, strict=True)) == points
 
 
@@ -263,3 +234,21 @@ def test_size_limits(saved):
     ]:
         with pytest.raises(InputError, match=cause):
             read_elements(saved(content))
+
+
+@pytest.mark.parametrize("alias", ["trial", "Run No.", "run_id"])
+def test_every_alias_is_reported(alias, saved):
+    text = f"{alias},Var1,Var2,Var3,Var4,f1,f2\n" + "".join(
+        f"{run},{row},-10,20\n" for run, row in zip([1, 1, 2], ROWS.split(), strict=True)
+    )
+    assert read_designs(saved(text), PROBLEM).read == (
+        "3 designs, with 'Var1' to 'Var4' as amplitude_1 to phase_deg_2",
+        "'f1' as the claimed sll_db",
+        "'f2' as the claimed fnbw_deg",
+        f"{alias!r} as the run: 2 runs",
+    )
+
+
+def test_a_trial_for_each_design_is_pointed_out(saved):
+    text = pd.DataFrame(X, columns=PROBLEM.variables).to_csv(index_label="trial")
+    assert "each design is a run of its own" in read_designs(saved(text), PROBLEM).read[-1]
