@@ -15,7 +15,7 @@ installation.claim_package_names()
 installation.ensure_kernel_cache()
 
 if TYPE_CHECKING:
-    from algorithms.adapters import from_deap, from_pymoo, from_scipy
+    from algorithms.adapters import from_deap, from_mealpy, from_pymoo, from_scipy
     from algorithms.interface import BudgetExhausted
     from suite.comparison import compare
     from suite.designs.evaluating import evaluate
@@ -35,6 +35,7 @@ __all__ = [
     "define_problem",
     "evaluate",
     "from_deap",
+    "from_mealpy",
     "from_pymoo",
     "from_scipy",
     "get_problem",
@@ -45,7 +46,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "algorithms.adapters": ("from_deap", "from_pymoo", "from_scipy"),
+    "algorithms.adapters": ("from_deap", "from_mealpy", "from_pymoo", "from_scipy"),
     "algorithms.interface": ("BudgetExhausted",),
     "suite.comparison": ("compare",),
     "suite.planning.custom_problem": ("define_problem",),

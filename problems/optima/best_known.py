@@ -1,8 +1,9 @@
-"""The packaged best-known fronts: one file per standard instance, in `data/fronts`."""
+"""The packaged best-known fronts: one file per instance of a suite, in `data/fronts`."""
 
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +12,27 @@ from problems.problem import Problem
 
 FORMAT_VERSION = 1
 FOLDER = Path(__file__).parents[1] / "data" / "fronts"
+#: A design is certified when it is this close to a lower bound.
+TOLERANCE_DB = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class BestKnown:
-    """Non-dominated objective vectors, the designs that give them, and the vectors' hash."""
+    """Non-dominated objective vectors, the designs that give them, and the vectors' hash.
+
+    With one objective there is one design. It is `certified` if a `lower_bound` proves it optimal.
+    """
 
     objectives: Array
     designs: Array
     digest: str
+    lower_bound: float | None = None
+    certified: bool = False
+
+
+def proves(lower_bound: float | None, value: float) -> bool:
+    """Whether a bound shows a value to be the optimum."""
+    return lower_bound is not None and 0 <= value - lower_bound <= TOLERANCE_DB
 
 
 def digest(objectives: Array) -> str:
@@ -35,12 +48,18 @@ def load(problem: Problem, folder: Path = FOLDER) -> BestKnown | None:
     with np.load(path) as stored:
         if stored["format_version"] != FORMAT_VERSION or stored["version"] != problem.version:
             return None
-        return BestKnown(stored["objectives"], stored["designs"], str(stored["digest"]))
+        bound = float(stored["lower_bound"]) if "lower_bound" in stored else None
+        objectives = stored["objectives"]
+        certified = bound is not None and proves(bound, float(objectives[0, 0]))
+        return BestKnown(objectives, stored["designs"], str(stored["digest"]), bound, certified)
 
 
-def save(problem: Problem, designs: Array, folder: Path = FOLDER) -> None:
+def save(
+    problem: Problem, designs: Array, folder: Path = FOLDER, lower_bound: float | None = None
+) -> None:
     """Store designs with their objectives as the problem's front."""
     objectives = problem.evaluate(designs)
+    proof: dict[str, Any] = {} if lower_bound is None else {"lower_bound": lower_bound}
     folder.mkdir(parents=True, exist_ok=True)
     np.savez_compressed(
         folder / f"{problem.name}.npz",
@@ -49,4 +68,5 @@ def save(problem: Problem, designs: Array, folder: Path = FOLDER) -> None:
         digest=digest(objectives),
         objectives=objectives,
         designs=designs,
+        **proof,
     )

@@ -87,4 +87,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A legacy code page lacks − and λ.
             stream.reconfigure(errors="replace")
-    app(prog_name="arraybench")
+    # On Windows, "tmla-*" would otherwise turn into the names of any files that match it.
+    app(prog_name="arraybench", windows_expand_args=False)

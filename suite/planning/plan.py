@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -15,6 +14,7 @@ from suite.planning import algorithm_specs, problem_specs
 from suite.planning.algorithm_specs import AlgorithmSpec, ResolvedAlgorithm
 from suite.planning.problem_specs import ResolvedProblem
 from suite.running.task import Task
+from suite.shell import command_line
 from suite.storage.records import Series
 
 MOST_RUNS = 10_000
@@ -107,7 +107,7 @@ class Plan:
         words += ["--budget", str(self.budget)] if self.budget else []
         words += ["--disguise"] if self.disguise else []
         words += ["--bounds", self.bounds] if self.bounds else []
-        return shlex.join([*words, *options])
+        return command_line([*words, *options])
 
 
 def make_plan(

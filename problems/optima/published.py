@@ -1,0 +1,36 @@
+"""Designs that papers print for the classic instances, in our variables."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from problems.elements import Array
+from problems.problem import Problem
+from problems.registry import FAMILIES
+
+_FILE = Path(__file__).parents[1] / "data" / "published.json"
+
+
+@dataclass(frozen=True, eq=False)
+class Published:
+    """`value` is the design's objective here; `printed` is the paper's figure, if it is known."""
+
+    label: str
+    source: str
+    x: Array
+    value: float
+    printed: float | None
+
+
+def designs_of(problem: Problem) -> list[Published]:
+    """The published designs of a named instance; a variant or another version has none."""
+    if problem.family not in FAMILIES or problem.version != FAMILIES[problem.family].version:
+        return []
+    found = []
+    for row in json.loads(_FILE.read_text(encoding="utf-8")).get(problem.name, []):
+        x = np.array(row["x"], float)
+        value = float(problem.evaluate(x)[0])
+        found.append(Published(row["label"], row["source"], x, value, row["printed"]))
+    return found
