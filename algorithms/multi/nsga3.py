@@ -86,21 +86,25 @@ class Hyperplane:
 
         Where there is no such plane, the first front's worst values go to 1.
         """
-        extent = _survey(Y, rank, self.best, self.worst, self.extremes)
-        with suppress(np.linalg.LinAlgError):
-            slopes = np.linalg.solve(self.extremes - self.best, np.ones(len(extent)))
-            if all(0 < slope < 1 / DEGENERATE for slope in slopes.tolist()):
-                extent = np.minimum(1 / slopes, self.worst - self.best)
+        extent = np.zeros(Y.shape[1])
+        _survey(Y, rank, self.best, self.worst, self.extremes, extent)
+        # Rounding can hide from `solve` that one point is the extreme of two axes.
+        if len({tuple(point) for point in self.extremes.tolist()}) == len(extent):
+            with suppress(np.linalg.LinAlgError):
+                slopes = np.linalg.solve(self.extremes - self.best, np.ones(len(extent)))
+                if all(0 < slope < 1 / DEGENERATE for slope in slopes.tolist()):
+                    extent = np.minimum(1 / slopes, self.worst - self.best)
         if extent.min() <= DEGENERATE:
             whole = np.maximum(Y.max(axis=0) - self.best, DEGENERATE)
             extent = np.where(extent > DEGENERATE, extent, whole)
         return (Y - self.best) / extent
 
 
-@kernel
-def _survey(Y: Array, rank: Indices, best: Array, worst: Array, extremes: Array) -> Array:
-    """Update the best and worst values and the extreme points. Returns the first front's extent."""
-    extent = np.zeros(Y.shape[1])
+@leaf_kernel
+def _survey(
+    Y: Array, rank: Indices, best: Array, worst: Array, extremes: Array, extent: Array
+) -> None:
+    """Update the best and worst values and the extreme points. Raise `extent` to the front's."""
     for j in range(Y.shape[1]):
         for i in range(len(Y)):
             best[j], worst[j] = min(best[j], Y[i, j]), max(worst[j], Y[i, j])
@@ -114,7 +118,6 @@ def _survey(Y: Array, rank: Indices, best: Array, worst: Array, extremes: Array)
                     least = value
                     for j in range(Y.shape[1]):
                         extremes[axis, j] = Y[i, j]
-    return extent
 
 
 @leaf_kernel

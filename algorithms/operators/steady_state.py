@@ -70,7 +70,8 @@ def _admit(
     """`admit` for two or three objectives.
 
     With three, `floor` keeps lower bounds on the first front's contributions up to `floor_corner`.
-    A bound holds until a neighbour arrives or that corner comes nearer.
+    A bound holds until a neighbour arrives. If the corner comes nearer, a contribution shrinks at
+    most as the margin does, since all that lies in the margin is a prism.
     """
     child = _enter(y, penalty, box, Z, rank, order)
     if len(y) == 3 and rank[child] == 0:
@@ -85,7 +86,9 @@ def _admit(
     else:
         for j, value in enumerate(_corner(Z, front)):
             if value < floor_corner[j]:
-                floor[:] = 0.0
+                share = MARGIN / (MARGIN + floor_corner[j] - value)
+                for row in range(len(floor)):
+                    floor[row] *= share
             floor_corner[j] = value
         loser = least_in_three(Z, front, floor_corner, floor)
     _leave(order, loser)

@@ -89,4 +89,4 @@ def make_trial(
         local_step = X[local_best, j] - X[i, j] + X[first + p, j] - X[first + q, j]
         global_step = X[best, j] - X[i, j] + X[a, j] - X[b, j]
         trial[j] = X[i, j] + F * (global_weight * global_step + (1 - global_weight) * local_step)
-    binomial(trial[None], X[i : i + 1], bounds, CR, stream)
+    binomial(trial[None, :], X[i : i + 1], bounds, CR, stream)

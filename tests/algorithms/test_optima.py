@@ -21,6 +21,10 @@ BUDGETS = {
     "mode": 30_000,
     "gde3": 30_000,
     "nbi": 40_000,
+    "sms-emoa": 20_000,
+    "nsga3": 30_000,
+    "mo-cma-es": 50_000,
+    "smpso": 30_000,
     "deap-nsga2": 20_000,
 }
 
@@ -53,11 +57,22 @@ def test_random_search_stays_far_from_those_optima():
 
 @pytest.mark.parametrize(
     ("name", "budget"),
-    [("de", 20_000), ("degl", 40_000), ("clpso", 100_000), ("deap-cmaes", 50_000)],
+    [
+        ("de", 20_000),
+        ("degl", 40_000),
+        ("clpso", 100_000),
+        ("l-shade", 30_000),
+        ("deap-cmaes", 50_000),
+    ],
 )
 def test_sphere_and_rastrigin(name, budget):
     assert run(name, sphere(budget)).Y.min() < 1e-5
     assert run(name, rastrigin(budget)).Y.min() < 1e-3  # The next best minimum is 0.995.
+
+
+@pytest.mark.parametrize("name", ["pso", "gwo", "woa"])
+def test_sphere_alone_for_swarms_that_follow_their_best(name):
+    assert run(name, sphere(20_000)).Y.min() < 1e-5
 
 
 @pytest.mark.parametrize(

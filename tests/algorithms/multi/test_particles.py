@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from algorithms.multi import smpso
 from algorithms.operators.swarm import Swarm
 from algorithms.single import clpso
 from tests.algorithms.fixtures import box, boxed, run
@@ -93,3 +94,27 @@ def test_clpso_chooses_new_exemplars_after_seven_moves_without_gain(monkeypatch)
     monkeypatch.setattr(clpso, "choose_exemplars", noting)
     run("clpso", flat, size=4)
     assert refreshed == [1, 8, 15]
+
+
+def test_smpso_constricts_as_its_authors_code_does():
+    assert smpso.constriction(3.9) == 1
+    assert smpso.constriction(4.1) == pytest.approx(-0.7298, abs=1e-4)
+
+
+def test_smpso_caps_the_velocity_and_bounces(stream):
+    X, V = np.full((200, 1), 0.9), np.full((200, 1), 1000.0)
+    smpso.fly(X, V, X.copy(), X.copy(), box(1), 0.1, 0.5, stream)
+    assert set(X.round(9).ravel()) == {0.4, 1.0}  # Backwards when c1 + c2 > 4.
+    assert (V == -0.5).all()
+
+
+def test_smpso_archive_drops_dominated_repeated_and_then_crowded_points():
+    Y = np.array([[0, 10], [4, 6], [4, 6], [5, 5], [6, 6], [7, 3], [10, 0]], dtype=float)
+    assert Y[smpso.archived(Y, 9), 0].tolist() == [0, 4, 5, 7, 10]
+    assert Y[smpso.archived(Y, 4), 0].tolist() == [0, 4, 7, 10]
+
+
+def test_smpso_keeps_an_old_best_only_if_it_dominates():
+    best_X, Y = np.zeros((4, 1)), np.array([[0, 1], [1, 1], [0, 2], [1, 2]], dtype=float)
+    smpso.remember(best_X, np.ones((4, 2)), np.ones((4, 1)), Y)
+    assert best_X.ravel().tolist() == [1, 1, 1, 0]
