@@ -32,7 +32,7 @@ class Curve:
 class Case:
     """One version of a problem at one budget: the unit within which runs are comparable.
 
-    The problem's `function` is never called.
+    A stored problem that cannot be rebuilt has no `elements`, and its `function` is never called.
     """
 
     problem: Problem

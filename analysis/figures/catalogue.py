@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.figures import fronts, scores
+from analysis.figures import fronts, mask, scores
 from analysis.figures.array import array_figure
 from analysis.figures.look import Look
 from analysis.figures.variables import parallel_coordinates
@@ -135,7 +135,11 @@ def _design_plots(contest: Contest, designs: Designs, source: str) -> Iterator[P
             for name, value in zip(problem.objectives, best.F[0], strict=True)
         )
         caption = f"The {chosen} of {source}, from run {run} of {contest.names[algorithm]}."
-        figure = array_figure(problem.elements(best.X[0]), f"{contest.label}: {values}")
+        title = f"{contest.label}: {values}"
+        if mask.has_figure(problem):
+            figure = mask.mask_figure(problem, best.X[0], title)
+        else:
+            figure = array_figure(problem.elements(best.X[0]), title)
         yield _plot("design", contest, figure, caption)
 
 

@@ -11,8 +11,19 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.transforms import Bbox
 
-from analysis.figures.canvas import WIDTH_IN, Key, grid, page, panel, printable, text_width_in
+from analysis.figures.canvas import (
+    DPI,
+    FONT_PT,
+    WIDTH_IN,
+    Key,
+    grid,
+    page,
+    panel,
+    printable,
+    text_width_in,
+)
 from analysis.figures.look import Look
 from analysis.figures.styles import BLACK, BLUE, CROWD, GREY, VERMILION, Style
 from analysis.ranking.bias import Bias
@@ -193,7 +204,22 @@ def cpu_against_quality(ranking: Ranking, costs: pd.DataFrame, look: Look) -> Fi
     else:
         _as_shares(axes.yaxis, f"Mean share of {ranking.yardstick}")
     _logarithmic(axes)
+    _name_grey_points(axes, costs[["cpu_seconds", "score"]], look)
     return figure
+
+
+def _name_grey_points(axes: Axes, points: pd.DataFrame, look: Look) -> None:
+    """Write each name that the legend lacks to the right of its point, where there is room."""
+    axes.get_ylim()  # Settles the limits, and so the transform.
+    inches = axes.transData.transform(points.to_numpy()) / DPI
+    taken = [Bbox.from_bounds(x - 0.03, y - 0.03, 0.06, 0.06) for x, y in inches]
+    for (name, point), (x, y) in zip(points.iterrows(), inches, strict=True):
+        label = printable(look.names[name])
+        box = Bbox.from_bounds(x + 0.05, y - 0.04, text_width_in([label]) * 7 / FONT_PT, 0.08)
+        if name not in look.featured and box.x1 < WIDTH_IN and not box.count_overlaps(taken):
+            taken.append(box)
+            place = {"xytext": (3.5, -2), "textcoords": "offset points"}
+            axes.annotate(label, tuple(point), fontsize=7, color=GREY, **place)
 
 
 def _logarithmic(axes: Axes) -> None:

@@ -82,7 +82,8 @@ def styles(built_in: Sequence[str], own: Sequence[str]) -> dict[str, Style]:
     colours = cycle([BLACK, PINK, OLIVE, SKY, INDIGO, WINE, GREEN])
     shapes = cycle([("*", True), ("h", True), ("*", False), ("d", True), ("D", False)])
     chosen = {name: Style(next(colours), *next(shapes), "-", 1.7, 2.5) for name in sorted(own)}
-    wanted = {name: BUILT_IN.get(name, Style(BLUE, "8", False, "-.")) for name in built_in}
+    spare = (Style(BLUE, marker, False, "-.") for marker in cycle("8sv^dpX<>"))
+    wanted = {name: BUILT_IN.get(name) or next(spare) for name in built_in}
     for name, style in wanted.items():
         taken = {other.colour for other in chosen.values()}
         if style.colour in taken:

@@ -15,7 +15,7 @@ from analysis.wording.quantities import objective_title
 from analysis.wording.text import short_names
 from problems.problem import Problem
 
-_MOST_LINES = 100
+_MOST_LINES = 40
 _MOST_LABELS = 32
 
 

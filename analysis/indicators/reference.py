@@ -12,6 +12,8 @@ from problems.optima import best_known
 from problems.problem import Problem
 
 _POOL_ROWS = 200_000
+#: So that a solver's last digits do not change the hash.
+_OPTIMUM_DECIMALS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +56,21 @@ class Reference:
 
 
 def reference_for(problem: Problem, fronts: Iterable[Array]) -> Reference:
-    """The packaged best-known front; only if there is none, `fronts` are read and pooled."""
+    """The packaged best-known front, or an optimum that can be proven.
+
+    Only if there is neither are `fronts` read and pooled.
+    """
+    box = problem.ideal, problem.nadir
     if known := best_known.load(problem):
-        return Reference(known.objectives, problem.ideal, problem.nadir, "best-known", known.digest)
+        return Reference(known.objectives, *box, "best-known", known.digest, known.certified)
+    if problem.mask is not None:
+        from problems.optima.optimum import optimum_of  # The solvers are slow to import.
+
+        if (found := optimum_of(problem)) and found.certified:
+            value = np.array([[round(found.value, _OPTIMUM_DECIMALS)]])
+            return Reference(value, *box, "best-known", best_known.digest(value), certified=True)
     pooled = pool(fronts, len(problem.objectives))
-    return Reference(pooled, problem.ideal, problem.nadir, "pooled", best_known.digest(pooled))
+    return Reference(pooled, *box, "pooled", best_known.digest(pooled))
 
 
 def pool(fronts: Iterable[Array], objectives: int) -> Array:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from analysis.ranking.contests import Contest
+from problems.optima.published import designs_of
 
 STATISTICS = {"best": "min", "median": "median", "mean": "mean", "worst": "max", "std": "std"}
 
@@ -15,9 +16,13 @@ def levels(contest: Contest) -> pd.DataFrame:
 
 
 def landmarks(contest: Contest) -> pd.DataFrame:
-    """The designs to hold the runs against, by label: their `kind`, `best` level and `gap_db`."""
-    reference, rows = contest.case.reference, {}
+    """The designs to hold the runs against, by label: `kind`, `best`, `source` and `gap_db`."""
+    problem, reference, rows = contest.case.problem, contest.case.reference, []
     if reference.kind == "best-known":
-        rows[reference.standing.replace("-", " ")] = reference.standing, reference.lowest
-    table = pd.DataFrame(rows.values(), list(rows), ["kind", "best"])
+        rows.append(
+            (reference.standing.replace("-", " "), reference.standing, reference.lowest, "")
+        )
+    for design in designs_of(problem) if problem.elements else ():
+        rows.append((design.label, "published", design.value, design.source))
+    table = pd.DataFrame(rows, columns=["label", "kind", "best", "source"]).set_index("label")
     return table.assign(gap_db=table["best"] - reference.lowest)

@@ -67,7 +67,9 @@ def _levels(contest: Contest) -> Table:
         rows.append([Aside(label), *(cells.get(title, "") for title in columns)])
     others = _identified(contest, known.rename_axis("algorithm").reset_index())
     data = pd.concat([table.data, others], ignore_index=True) if len(known) else table.data
-    return replace(table, data=data.assign(objective=objective), rows=rows)
+    sources = [f"Published, and evaluated here: {source}." for source in known["source"] if source]
+    data = data.assign(objective=objective)
+    return replace(table, data=data, rows=rows, notes=[*sources, *table.notes])
 
 
 def _with_signs(

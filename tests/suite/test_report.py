@@ -4,13 +4,19 @@ import html
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from matplotlib.text import Text
 
 import suite
+from analysis.figures import render
+from analysis.figures.look import look_of
+from analysis.ranking.contests import rankings
 from analysis.report.page import report_sections
+from problems.optima.limits import strict_limit_db
+from suite.installation import ROOT
 
 NAME = "<b>=1+1_%"
 
@@ -93,3 +99,54 @@ def test_the_latex_tables_compile(serial, tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "paper"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     assert "Overfull" not in (tmp_path / "paper.log").read_text(errors="replace")
+
+
+def test_a_classic_problem_is_reported_in_db_beside_its_optimum(arraybench):
+    command = f"compare -p amplitude-24 -a random -a {ROOT}/examples/my_algorithm.py:solve"
+    arraybench(f"{command} --runs 4 --budget 300 --no-report")
+    shown = arraybench(f"{command} --runs 4 --budget 300 --disguise --jobs 1").stdout
+    assert re.search(r"\(optimum\) +-25\.28 +0\.00", shown)
+    assert re.search(r"\(Liang et al\. 2021\) +-24\.01 +1\.27", shown)
+
+    runs = pd.read_csv("results/runs.csv").query("disguised and algorithm == 'random'")
+    table = pd.read_csv("results/tables/levels.csv").query("disguised").set_index("algorithm")
+    expected = runs["best_sll_db"].agg(["min", "median", "mean", "max", "std"]).tolist()
+    row = table.loc["random", ["best", "median", "mean", "worst", "std", "gap_db"]]
+    assert row.tolist() == pytest.approx([*expected, expected[1] + 25.28], abs=0.001)
+    assert table["kind"].tolist() == ["runs", "runs", "optimum", "published"]
+    for path in Path("results/tables").glob("*.tex"):
+        assert r"solve $\star$" in path.read_text().replace(r"$^\dagger$", ""), path.name
+    for name in ("bias-single", "ecdf-single_disguised", "design-amplitude-24_disguised"):
+        assert Path(f"results/figures/{name}.pdf").is_file()
+    assert "dB above the optimum" in words(Path("results/report.html"))
+
+
+def test_an_instance_that_is_not_packaged_is_held_to_its_proven_optimum(serial, tmp_path):
+    problem = "amplitude[elements=20,edge_deg=8.75]"
+    run = compare(tmp_path, problem, "random", 1).runs.iloc[0]
+    optimum_db = strict_limit_db(20, 0.5, 2 * 8.75)
+    assert run["gap_db"] == pytest.approx(run["best_sll_db"] - optimum_db, abs=0.01)
+
+
+def test_a_crowd_is_grey_but_for_the_leaders_and_ones_own(serial, tmp_path):
+    crowd = [f"de[F={k / 10}]" for k in range(1, 12)]
+    (ranking,) = rankings(compare(tmp_path, "broad-null", [fixed, *crowd], 1).results)
+    look = look_of(ranking)
+    assert set(look.featured) == {"fixed", *ranking.board.index.drop("fixed")[:4]}
+    assert len({style.colour for style in look.featured.values()}) == 5
+    labels = [label for label, _ in look.keys(ranking.board.index, lines=True)]
+    assert "fixed ★" in labels and labels[-1] == "7 others"
+
+
+def test_one_job_starts_no_process(arraybench, monkeypatch):
+    asked = []
+
+    def stop(figures, settings, workers):
+        asked.append(workers)
+        raise suite.InputError("far enough")
+
+    monkeypatch.setattr(render, "render_all", stop)
+    arraybench("compare -p tmla-16 -p broad-null -a random --runs 1 --budget 10 --no-report")
+    for jobs in (1, 2):
+        arraybench(f"report results --jobs {jobs}", code=2)
+    assert asked == [0, 1]
