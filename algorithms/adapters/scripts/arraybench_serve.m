@@ -13,7 +13,7 @@ while true
     if isempty(seed)
         return
     end
-    addpath(fullfile(home, 'script'), fullfile(home, 'idle'), home);
+    addpath(fullfile(home, 'script'), fullfile(home, 'stand_ins'), home);
     cd(fullfile(home, 'script'));
     call = load(fullfile(home, 'call.mat'));
     call.values{call.objective} = @(x, varargin) arraybench_objective(link, x);

@@ -78,7 +78,7 @@ class Session:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            # Out of reach of Ctrl-C, which would otherwise be stored as the script's failure.
+            # Apart from our process group, so that it is there to tidy up when that is killed.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )

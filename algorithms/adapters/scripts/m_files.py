@@ -15,7 +15,7 @@ _STRING_OR_COMMENT = re.compile(rf"({_STRING})|(\.\.\.).*|[%#].*")
 _HEADER = re.compile(r"\s*function\b\s*(?:(?:\[[^\]]*\]|\w+)\s*=\s*)?\w+[ \t]*(?:\(([^)]*)\))?")
 _RESEEDING = re.compile(
     r"""\brng\s*\(\s*['"\d]|\brng\s+(shuffle|default)|\brng\s*\(.*\b(clock|now)\b"""
-    r"""|\brandn?\s*\(\s*['"](seed|state|twister)['"]\s*,.*(\b(clock|now|time)\b|(?<=,)\s*\d)"""
+    r"""|\brandn?\s*\(\s*['"](seed|state|twister)['"]\s*,\s*(\d|[^;]*\b(clock|now|time)\b)"""
     r"|\bsetGlobalStream\b"
 )
 

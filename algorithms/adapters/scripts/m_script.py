@@ -21,6 +21,7 @@ from algorithms.interface import Array, Problem
 
 _RETURNED, _FAILED = 2, 3
 _REFUSAL = np.array([-1.0, -1.0])
+_STAND_INS = Path(__file__).parent / "stand_ins"
 #: These do nothing in a run, which has no screen.
 _GRAPHICS = """
     annotation axes axis bar box cla clf close colorbar colormap contour contourf drawnow figure
@@ -72,16 +73,12 @@ class _Script:
 
     def _open(self) -> Session:
         session = self._session = Session(self._interpreter, self._call.settings.echo)
-        idle = (session.folder / "arraybench_idle.m").read_text()
-        contents = {
-            f"idle/{name}.m": idle.replace("arraybench_idle", name).encode()
-            for name in _GRAPHICS.split()
-        }
-        contents["idle/fclose.m"] = (session.folder / "arraybench_fclose.m").read_bytes()
-        for name, content in self._files.files.items():
-            contents[f"script/{f'{self._function}.m' if name == self._files.main else name}"] = (
-                content
-            )
+        contents = {f"stand_ins/{f.name}": f.read_bytes() for f in _STAND_INS.glob("*.m")}
+        idle = contents["stand_ins/figure.m"]
+        for name in _GRAPHICS.split():
+            contents[f"stand_ins/{name}.m"] = idle.replace(b"figure", name.encode())
+        contents |= {f"script/{name}": content for name, content in self._files.files.items()}
+        contents[f"script/{self._function}.m"] = self._files.files[self._files.main]
         for name, content in contents.items():
             (session.folder / name).parent.mkdir(parents=True, exist_ok=True)
             (session.folder / name).write_bytes(content)

@@ -1,0 +1,44 @@
+"""mealpy's optimizers through their adapter."""
+
+import numpy as np
+import pytest
+from mealpy import GWO, TLO
+
+from algorithms.adapters import from_mealpy
+from tests.algorithms.fixtures import run, sphere
+
+
+@pytest.mark.parametrize(
+    "solve", [from_mealpy(GWO.OriginalGWO, pop_size=10), from_mealpy(GWO.OriginalGWO(pop_size=10))]
+)
+def test_it_minimises_and_is_seeded_by_the_run(solve):
+    first, again, other = (run(solve, sphere(400, 3), seed) for seed in (1, 1, 2))
+    assert first.used == 400 and first.Y.min() < 1e-4
+    assert np.array_equal(first.X, again.X) and not np.array_equal(first.X[0], other.X[0])
+
+
+@pytest.mark.parametrize(("kind", "per_epoch"), [(GWO.OriginalGWO, 10), (TLO.OriginalTLO, 20)])
+def test_its_schedule_ends_with_the_budget(kind, per_epoch):
+    progress = []
+
+    class Watched(kind):
+        def evolve(self, epoch):
+            progress.append((epoch, self.epoch))
+            super().evolve(epoch)
+
+    run(from_mealpy(Watched, pop_size=10), sphere(400, 3))
+    assert progress[-1] in [(400 // per_epoch - late, 400 // per_epoch) for late in (0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("optimizer", "options", "message"),
+    [
+        (GWO, {}, "takes an optimizer of mealpy"),
+        (GWO.OriginalGWO, {"popsize": 9}, "has no popsize: choose from pop_size"),
+        (GWO.OriginalGWO, {"epoch": 9}, "follows from the budget"),
+        (GWO.OriginalGWO(), {"pop_size": 9}, "give from_mealpy the class"),
+    ],
+)
+def test_bad_input(optimizer, options, message):
+    with pytest.raises(ValueError, match=message):
+        from_mealpy(optimizer, **options)
