@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from algorithms.adapters.schedule import Cost, PerIteration, measured_per_iteration, spend_budget
-from algorithms.adapters.seeding import draw_seed, seeded_globals
+from algorithms.adapters.seeding import draw_seed, seeded_throughout
 from algorithms.interface import Problem, Solver
 
 _MOST_EPOCHS = 100_000  # Its constructors refuse more.
@@ -50,7 +50,7 @@ def from_mealpy(
                 "minmax": "min",
                 "log_to": None,
             }
-            with seeded_globals(draw_seed(rng)):
+            with seeded_throughout(draw_seed(rng)):
                 _built(optimizer, options | settings, epochs).solve(posed, seed=draw_seed(rng))
 
         if isinstance(per_iteration, str):

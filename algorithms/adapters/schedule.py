@@ -31,14 +31,18 @@ class Cost:
     ) -> None:
         from algorithms.operators.scalarising import cost_vector
 
-        self._evaluate, self._ideal = problem.evaluate, problem.ideal
+        self._evaluate, self._ideal, self._budget = problem.evaluate, problem.ideal, problem.budget
         self._scale = (
             cost_vector(problem, weights) if scalar else np.diag(1 / (problem.nadir - self._ideal))
         )
         self.evaluations = 0
 
     def __call__(self, X: Array) -> Array:
-        values = (self._evaluate(X) - self._ideal) @ self._scale
+        try:
+            values = (self._evaluate(X) - self._ideal) @ self._scale
+        except BudgetExhausted:  # Noted, for a method that catches it and returns.
+            self.evaluations = self._budget
+            raise
         self.evaluations += len(X) if X.ndim == 2 else 1
         return values
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
+from numpy.random import bit_generator
 
 
 @contextmanager
@@ -20,6 +21,19 @@ def seeded_globals(seed: int) -> Iterator[None]:
     finally:
         random.setstate(python_state)
         np.random.set_state(numpy_state)  # noqa: NPY002
+
+
+@contextmanager
+def seeded_throughout(seed: int) -> Iterator[None]:
+    """As `seeded_globals`, and NumPy's generators that are made without a seed get one too."""
+    # NumPy has no setting for this, but takes all fresh entropy from one function.
+    names = vars(bit_generator)
+    original, names["randbits"] = names.get("randbits"), random.Random(seed).getrandbits
+    try:
+        with seeded_globals(seed):
+            yield
+    finally:
+        names["randbits"] = original
 
 
 def draw_seed(rng: np.random.Generator) -> int:

@@ -63,7 +63,7 @@ _DOUBTFUL = (
     (Role.DIMENSION, "d"),
     (Role.POPULATION, "n|size"),
     (Role.DIMENSION, "n"),
-    (Role.ITERATIONS, "t|g|gm|m|steps"),
+    (Role.ITERATIONS, "t|g|gm|m|steps|maxtime"),
 )
 
 

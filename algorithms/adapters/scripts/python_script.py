@@ -12,7 +12,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from algorithms.adapters.scripts.call import Call
 from algorithms.adapters.scripts.names import Role
-from algorithms.adapters.seeding import seeded_globals
+from algorithms.adapters.seeding import seeded_throughout
 from algorithms.interface import Problem
 
 
@@ -27,7 +27,7 @@ def solve(
         for name in map(call.named, (Role.LOWER, Role.UPPER, Role.BOUNDS)):
             if name and isinstance(values[name], np.ndarray):
                 values[name] = Bounds(values[name].tolist())
-        with seeded_globals(seed):
+        with seeded_throughout(seed):
             function(*[values.pop(p.name, p.default) for p in positional], **values)
 
     with ExitStack() as stack:

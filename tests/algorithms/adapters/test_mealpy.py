@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from mealpy import GWO, TLO
+from mealpy import GWO, PSS, TLO
 
 from algorithms.adapters import from_mealpy
 from tests.algorithms.fixtures import run, sphere
@@ -15,6 +15,11 @@ def test_it_minimises_and_is_seeded_by_the_run(solve):
     first, again, other = (run(solve, sphere(400, 3), seed) for seed in (1, 1, 2))
     assert first.used == 400 and first.Y.min() < 1e-4
     assert np.array_equal(first.X, again.X) and not np.array_equal(first.X[0], other.X[0])
+
+
+def test_an_optimizer_that_ignores_its_seed_repeats_too():
+    first, again = (run(from_mealpy(PSS.OriginalPSS, pop_size=10), sphere(30)) for _ in range(2))
+    assert np.array_equal(first.X, again.X)
 
 
 @pytest.mark.parametrize(("kind", "per_epoch"), [(GWO.OriginalGWO, 10), (TLO.OriginalTLO, 20)])

@@ -1,6 +1,7 @@
 """What scripts are given and what they get back, in Python and in the real Octave."""
 
 import json
+import secrets
 import tempfile
 from pathlib import Path
 
@@ -106,6 +107,18 @@ objf([objf(X[0], 17), objf(X)[1], objf(X.T)[1]])"""
     assert capsys.readouterr().out == ""
     assert python(code, 6, "weights=(1,0),echo=true")[-1].tolist() == [2, 4, 4]
     assert capsys.readouterr().out == "chatter\n"
+
+
+def test_a_python_script_may_catch_the_end_of_the_budget():
+    assert len(python("try: objf([lb, ub])\nexcept BaseException: return", 5)) == 5
+
+
+def test_a_generator_made_without_a_seed_repeats_within_runs_only():
+    first = python("objf(np.random.default_rng().uniform(lb, ub))", 2)
+    assert np.array_equal(first, designs("s.py:s", 2)) and (first[0] != first[1]).all()
+    assert (first != designs("s.py:s", 2, seed=1)).all()
+    assert np.random.SeedSequence().entropy != np.random.SeedSequence().entropy
+    assert np.random.bit_generator.randbits is secrets.randbits
 
 
 def test_python_arguments_of_every_kind():

@@ -15,6 +15,7 @@ ORDER = "population iterations lower upper dimension objective"
         ("SearchAgents_no Max_iter lb ub dim fobj", ORDER),
         ("N Max_iteration lb1 ub1 dim objf", ORDER),
         ("nP Max_It Lb Ub D fhd", ORDER),
+        ("N Max_time lb ub dim objf", ORDER),
         ("N T LB UB nVar fun", ORDER),
         ("nPop MaxIt VarMin VarMax nVar CostFunction", ORDER),
         ("searchAgents iteMax lowerbound upperbound dimension fitness", ORDER),
