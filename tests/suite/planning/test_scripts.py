@@ -114,9 +114,10 @@ def test_a_timeout_leaves_no_process(tmp_path, script):
         pytest.param("wolves.m", "kill -9", marks=needs_octave),
     ],
 )
-def test_a_stopped_study_leaves_no_process_and_no_failure(tmp_path, script, how):
+def test_a_stopped_study_leaves_no_process_and_no_failure(request, tmp_path, script, how):
     spoil(script, "hang")
     command = start(f"{STUDY} -a random -a {script}", tmp_path, start_new_session=True)
+    request.addfinalizer(command.kill)
     wait_until(lambda: list(Path().glob("*.pid")) and list(Path("results").glob("runs/*.npz")))
     if how == "Ctrl-C":
         os.killpg(command.pid, signal.SIGINT)
