@@ -50,21 +50,20 @@ def pick(
     """Print one design, by default the best compromise, as an element table."""
     import suite
 
-    table = suite.pick(
-        directory,
-        problem,
-        where=where or (),
-        minimise=minimise,
-        algorithm=algorithm,
-        variables=variables,
-        rule=rule,
-    )
+    with _warnings_shown():
+        table = suite.pick(
+            directory,
+            problem,
+            where=where or (),
+            minimise=minimise,
+            algorithm=algorithm,
+            variables=variables,
+            rule=rule,
+        )
     picked = table.attrs
     values = ", ".join(f"{name} {value:.6g}" for name, value in picked["objectives"].items())
-    print(
-        f"{picked['problem']}, {picked['algorithm']}, run {picked['run']}: {values}",
-        file=sys.stderr,
-    )
+    run = f"{'disguised ' if picked['disguised'] else ''}run {picked['run']}"
+    print(f"{picked['problem']}, {picked['algorithm']}, {run}: {values}", file=sys.stderr)
     _print_csv(table)
 
 
@@ -105,7 +104,7 @@ def measure(
         reading = read_array(
             file, frequency=frequency, spacing=spacing, mirror=mirror, columns=_choices(column)
         )
-    result = measured(reading, harmonics)
+        result = measured(reading, harmonics)
     if plot is not None:
         from analysis.figures.array import save_array_figure
 

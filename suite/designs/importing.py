@@ -1,7 +1,6 @@
 """Entering designs that were found elsewhere as runs whose budget is not verified."""
 
 import hashlib
-import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -22,6 +21,7 @@ from suite.planning.algorithm_specs import checked_label
 from suite.planning.problem_specs import get_problem
 from suite.running.archive import Archive
 from suite.running.run import scored
+from suite.shell import command_line
 from suite.storage.records import AlgorithmInfo, Series
 from suite.storage.selection import select
 from suite.storage.store import Request, Store
@@ -73,7 +73,7 @@ def add_designs(
     before = select(store)
     if any(s.series.algorithm.name == name and not s.series.imported for s in before.slots):
         raise InputError(f"{out} has runs of an algorithm called {name}: choose another name")
-    command = shlex.join(["arraybench", "import", "FILE", "-p", problem.name, "--name", name])
+    command = command_line(["arraybench", "import", "FILE", "-p", problem.name, "--name", name])
     request = Request(runs={series.key: len(designs)}, command=command)
     for run, archive in enumerate(archives):
         store.write(*scored(series, run, archive))

@@ -1,5 +1,6 @@
 """The figures of merit of a user's element table."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -40,4 +41,11 @@ def measure(
 
 
 def measured(reading: Reading, harmonics: int) -> Measurement:
-    return replace(measure_elements(reading.elements, harmonics), read=reading.read)
+    result = measure_elements(reading.elements, harmonics)
+    if result.hpbw_deg > result.fnbw_deg:
+        warnings.warn(
+            "the beam ripples above half power, as a shaped beam does: fnbw_deg ends at its first "
+            "dips, and sll_db counts the ripples as sidelobes",
+            stacklevel=3,
+        )
+    return replace(result, read=reading.read)

@@ -1,7 +1,9 @@
 """Choosing one design of a study."""
 
 import os
+import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -31,8 +33,10 @@ def pick(
 
     Of the designs that meet `where`, such as "sbl_db<=-20", and that no other of them dominates,
     it is the best compromise, or the one lowest in the objective `minimise`. The `rule` of
-    the compromise is "minimax" (the least worst objective) or "fuzzy" (the least sum). The frame's
-    `attrs` hold its `problem`, `algorithm`, `run` and `objectives`.
+    the compromise is "minimax" (the least worst objective) or "fuzzy" (the least sum). With one
+    objective it is the best design. Plain and disguised runs both count, since a design is as good
+    however it was found. The frame's `attrs` hold its `problem`, `algorithm`, `run`, whether that
+    was `disguised`, and its `objectives`.
     """
     from suite.study import load
 
@@ -46,13 +50,11 @@ def pick(
     objectives = list(info.objectives)
     if minimise is not None and minimise not in objectives:
         raise unknown("objective", minimise, objectives)
-    designs = study.all_designs(info.name)
+    designs = _all_designs(study, info.name)
     if algorithm is not None:
         if algorithm not in set(designs["algorithm"]):
             raise unknown("algorithm", algorithm, designs["algorithm"].unique())
         designs = designs[designs["algorithm"] == algorithm]
-    if designs.empty:
-        raise InputError(f"the study has no stored design of {info.name}")
 
     designs = designs[satisfying(designs[objectives], where)]
     designs = designs[nondominated(designs[objectives].to_numpy(float))]
@@ -66,6 +68,12 @@ def pick(
         table = pd.DataFrame([x], columns=list(info.variables))
     elif (built := rebuild(info)) is not None and built.elements is not None:
         table = element_table(built.elements(x))
+        if built.mask is not None and built.mask.plane == "azimuth":
+            warnings.warn(
+                f"{info.name} is scored in the array's own plane, but measure covers the "
+                "hemisphere, and will give other figures",
+                stacklevel=2,
+            )
     else:
         raise InputError(
             f"{info.name} is not a built-in problem of this version, so it has no element table: "
@@ -75,6 +83,18 @@ def pick(
         "problem": info.name,
         "algorithm": row["algorithm"],
         "run": int(row["run"]),
+        "disguised": bool(row.name[0]),
         "objectives": {name: float(row[name]) for name in objectives},
     }
     return table
+
+
+def _all_designs(study: "Study", problem: str) -> pd.DataFrame:
+    """The designs of both kinds of run, indexed first by whether the run was disguised."""
+    kinds = {}
+    for disguised in (False, True):
+        with suppress(InputError):  # there is no run of this kind
+            kinds[disguised] = study.all_designs(problem, disguised=disguised)
+    if all(designs.empty for designs in kinds.values()):
+        raise InputError(f"the study has no stored design of {problem}")
+    return pd.concat(kinds)

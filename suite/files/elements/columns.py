@@ -127,6 +127,8 @@ def _candidates(table: Table, settled: set[str], taken: set[int]) -> Candidates:
         names = [{"i": "real", "q": "imag"}.get(name, name) for name in names]
     candidates: Candidates = defaultdict(list)
     for index, name in enumerate(names):
+        if name == "zin" and "xin" not in names:  # an input impedance, not z in inches
+            continue
         meant = meaning(name)
         if meant is None or meant.kind.role in settled or index in taken:
             continue
@@ -180,6 +182,8 @@ def _settle_complex(
         candidates.update(amplitude=whole, phase=[], real=[], imag=[])
     elif candidates["real"] and candidates["imag"]:
         candidates.update(amplitude=[], phase=[])
+    elif sure(sizes):
+        candidates.update(real=[], imag=[])
 
 
 def _most_certain(

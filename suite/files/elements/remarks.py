@@ -18,7 +18,10 @@ _GAP = r"[\s,;:=|≈\"()\[\]]*"
 _HERTZ = "([kmgt]?hz)"
 _FREQUENCY = r"(?:f ?[c0o]?|freq(?:uency)? ?0?|carrier)"
 _OTHER_FREQUENCY = re.compile(r"(?:band|bw|span|step|sampl|modulat|switch|clock|\bf ?[pms]\b)\D*$")
-_POSITIONS = r"units?|positions?|pos|coordinates?|coords|locations?|lengths|dimensions|[xyz]"
+_POSITIONS = (
+    r"units?|positions?|pos|coordinates?|coords|locations?|[xyz]"
+    r"|(?:(?<![a-z] )|(?<=all ))(?:lengths|dimensions)"  # but not those of a patch
+)
 _FILLER = (
     r"(?:\W|\b(?:[xyz]|and|are|is|all|given|in|of|to|units?|values?|normali[sz]ed|expressed)\b)*"
 )
@@ -45,7 +48,8 @@ class Remarks:
 
     def amplitude_units(self) -> list[Unit]:
         known = {name: units.AMPLITUDE[name] for name in ("db", "dbm", "dbw", "watts", "linear")}
-        return self._units(r"amplitudes?|magnitudes?|weights?|excitations?", known)
+        subject = r"(?:amplitude|magnitude|weight|excitation)s?(?!\s*[,;])"
+        return self._units(subject, known)
 
     def frequencies(self) -> list[float]:
         """In hertz: those called a frequency or, if there is none, any that is mentioned."""

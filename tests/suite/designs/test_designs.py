@@ -1,15 +1,19 @@
 """pick, measure, evaluate and import, as commands and from Python."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import suite
+from problems.measuring.pattern import field
 from suite.cli import app
+from suite.files.elements import read_elements
 
 PROBLEMS = ["tmla-16", "ccaa-8x4", "ccra-2"]
+CLASSIC = json.loads((Path(__file__).parents[2] / "data/classic-values.json").read_text())
 
 
 def command(*arguments, code=0, stdin=None):
@@ -121,3 +125,60 @@ def test_a_bad_import_stores_nothing(tmp_path):
     options = ["-p", "tmla-16", "--name", "mine", "--out", tmp_path / "out"]
     assert "row 1, column 16" in command("import", tmp_path / "X.csv", *options, code=2).stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_import_says_that_a_trial_is_a_run(tmp_path):
+    header = ",".join(["trial", *(f"x{k}" for k in range(16))])
+    (tmp_path / "X.csv").write_text(header + "".join(f"\n{run}" + ",1" * 16 for run in (1, 1, 2)))
+    options = ["-p", "tmla-16", "--name", "mine", "--out", tmp_path / "out", "--no-report"]
+    assert "'trial' as the run: 2 runs" in command("import", tmp_path / "X.csv", *options).stderr
+
+
+def test_pick_takes_the_best_of_plain_and_disguised_runs(arraybench):
+    for flag in "", "--disguise":
+        arraybench(
+            f"compare -p amplitude-24 -a de -a random --runs 2 --budget 300 --no-report {flag}"
+        )
+    study = suite.load("results")
+    for algorithm, runs in study.runs.groupby("algorithm"):
+        best = runs.loc[runs["best_sll_db"].idxmin()]
+        picked = suite.pick(study, algorithm=algorithm, variables=True)
+        assert (picked.attrs["run"], picked.attrs["disguised"]) == (best["run"], best["disguised"])
+        assert suite.evaluate("amplitude-24", picked)["sll_db"][0] == best["best_sll_db"]
+    arraybench("compare -p amplitude-24 -a de --runs 1 --budget 99 --no-report --disguise --out d")
+    assert "de, disguised run 0" in arraybench("pick d").stderr
+
+
+def excess_db(mask, elements):
+    def above(segment):
+        angles = np.linspace(segment.from_deg, segment.to_deg, 4001)
+        levels = 20 * np.log10(abs(field(elements, *mask.directions(angles))))
+        return levels - segment.levels_db(angles)
+
+    return max(above(s).max() for s in mask.upper) - min(above(s).min() for s in mask.lower)
+
+
+@pytest.mark.parametrize("name", [name for name in CLASSIC if isinstance(CLASSIC[name], list)])
+def test_the_four_commands_agree_on_the_classic_suite(name, tmp_path):
+    problem, rows = suite.get_problem(name), CLASSIC[name]
+    best = pytest.approx(min(row["value"] for row in rows), abs=0.01)
+    np.savetxt(tmp_path / "X.txt", [row["x"] for row in rows])
+    out = tmp_path / "out"
+    command("import", tmp_path / "X.txt", "-p", name, "--name", "mine", "--out", out, "--no-report")
+    variables = command("pick", out, "--variables").stdout
+    assert float(command("evaluate", name, "-", stdin=variables).stdout.split()[1]) == best
+    picked = command("pick", out)
+    (tmp_path / "array.csv").write_text(picked.stdout)
+    measured = command("measure", tmp_path / "array.csv", "--json", "--harmonics", 5)
+    if name in ("flat-top-24", "cosecant-24", "notch-32", "circular-12"):
+        assert excess_db(problem.mask, read_elements(tmp_path / "array.csv")) == best
+    else:
+        assert json.loads(measured.stdout)[problem.objectives[0]] == best
+    assert ("shaped beam" in measured.stderr) == (name == "flat-top-24")
+    assert ("own plane" in picked.stderr) == (name == "circular-12")
+
+
+def test_a_lone_fitness_column_is_a_claim():
+    design = {f"x{k}": [1.0] for k in range(12)}
+    with pytest.warns(UserWarning, match="sll_db: claimed -40"):
+        suite.evaluate("amplitude-24", {**design, "fitness": [-40]})

@@ -152,6 +152,8 @@ def test_the_same_steered_array(form, saved):
         ("# mm-wave array on 1.6 mm of FR4 at 28 GHz", X),
         ("# x in wavelengths, lambda = 30 mm", X),
         ("# 8 elements, spacing 15 mm, 8 to 12 GHz", X),
+        ("# patch dimensions in mm; amplitude, dB ripple 0.5", X),
+        ("# all dimensions in mm; 10 GHz", MM),
         ("# x: m = 8 elements", X),
     ],
 )
@@ -164,6 +166,7 @@ def test_units_from_comments(comment, x, saved):
     [
         table("x,amplitude,w,gain", X, A, A**2, A**3),
         table("x,x_mm,amplitude,phase_deg,re,im", X, MM, A, ZERO, A / 2, A / 3),
+        table("x,amplitude,Zin,re", X, A, 50 + A, A),
         table("i,x,a", range(8), X, A),
         table("x,amplitude,phi,theta", X, A, DEG, DEG),
     ],
