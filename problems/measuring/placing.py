@@ -42,7 +42,7 @@ def flattened(points: Array) -> Plane | None:
         positions = np.column_stack([points @ along, np.zeros(len(points))])
         return Plane(positions, (name if len(name) == 1 else "s", "t"), angles)
     if not spread.all():
-        first, second = np.flatnonzero(spread) if spread.sum() == 2 else (0, 1)
+        first, second = np.flatnonzero(spread).tolist() if spread.sum() == 2 else (0, 1)
         u, v, normal = "xyz"[first], "xyz"[second], "xyz"[3 - first - second]
         angles = f"the {u}-{v} plane: theta is from the {normal} axis, phi from +{u} towards +{v}"
         return Plane(points[:, [first, second]], (u, v), angles)

@@ -22,6 +22,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", None)
     | dict(zip("０１２３４５６７８９．＋dD,", "0123456789.+ee.", strict=True))
 )
+_SIGNS = str.maketrans({"°": " deg ", "%": " percent ", "∠": " angle "})
 _NUMBER = re.compile(r"([+-]?)\s*((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(%?)")
 _DIGITS = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?"
 _COMPLEX = re.compile(
@@ -116,7 +117,7 @@ def _complex(text: str) -> complex | None:
 def words(name: object) -> list[str]:
     """A name's letters and digits, in lower case: "Phase (°)" gives phase and deg."""
     text = unicodedata.normalize("NFKC", str(name).replace("º", "°")).casefold()
-    return re.findall(r"[^\W_]+", text.replace("°", " deg ").replace("%", " percent "))
+    return re.findall(r"[^\W_]+", text.translate(_SIGNS))
 
 
 def key(name: object) -> str:

@@ -18,6 +18,7 @@ _MARKS = (
 )
 # NumPy's and MATLAB's comments, but not a spreadsheet's #N/A, #DIV/0! or ####.
 _COMMENT = re.compile(r"\s*(?!#N/A|#[A-Z/0]+[!?]|#{3,}[,;\t])[#%]+ *")
+_VECTOR = re.compile(r"(?:(\w+) *= *)?\[([^\];]*)\];?")
 # A quoted text, or a word with what belongs to it: a unit in brackets or, after a number, a unit or
 # an imaginary part.
 _WORD = re.compile(
@@ -34,12 +35,29 @@ def read_text(name: str, data: bytes, known: Known) -> Sheet:
         for line, text in enumerate(re.split(r"\r\n|\r|\n", decoded(name, data)), start=1)
         if text.strip() and not text.startswith("```")
     ]
+    if vectors := _pasted_vectors(name, lines):
+        return Sheet(name, vectors, " ")
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1], re.IGNORECASE)):
         delimiter, lines = declared[1], lines[1:]
     else:
         sample = [(line, text[:20_000]) for line, text in lines[:40] + lines[40:][-10:]]
         delimiter = max(DELIMITERS, key=lambda choice: _sense(_rows(name, sample, choice), known))
     return Sheet(name, list(_rows(name, lines, delimiter)), delimiter)
+
+
+def _pasted_vectors(name: str, lines: list[tuple[int, str]]) -> list[Row]:
+    """The rows of a file in which every line is a comment or a vector, as in `w = [1 2 1];`."""
+    rows, count = [], 0
+    for line, text in lines:
+        if comment := _COMMENT.match(text):
+            rows.append(row_of(line, [text[comment.end() :]], comment=True))
+        elif vector := _VECTOR.fullmatch(text.strip()):
+            values = vector[2].replace(",", " ")
+            check_size(name, count := count + len(values.split()))
+            rows.append(row_of(line, _split(f"{vector[1] or ''} {values}", " ")))
+        else:
+            return []
+    return [row for row in rows if row.cells] if count else []
 
 
 def decoded(name: str, data: bytes) -> str:

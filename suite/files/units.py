@@ -44,6 +44,7 @@ PERCENT = Unit("percent", lambda values: values / 100)
 
 POSITION = {
     **_spelt("λ λ0 lambda lambda0 lambdas wl wavelength wavelengths", WAVELENGTHS),
+    **_spelt("λ2 lambda2 halfwavelengths", Unit("half wavelengths", lambda halves: halves / 2)),
     **_metric("metres", 1.0, "m", ""),
     **_metric("cm", 1e-2, "cm", "centi"),
     **_metric("mm", 1e-3, "mm", "milli"),

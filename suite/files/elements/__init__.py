@@ -145,9 +145,12 @@ def _spaced(
 def _left_out(table: Table, found: Mapping[str, Column], others: list[str]) -> list[str]:
     """Warn of what goes unread, and most plainly if the weights may be among it."""
     used = {column.index for column in found.values()}
+    unread = [column for column in range(table.width) if column not in used]
     if table.header:
         table.leave_out(used)
-    unread = [column for column in range(table.width) if column not in used]
+    elif unread:
+        listed = ", ".join(map(table.place, unread[:8]))
+        warnings.warn(f"{table.sheet.name}: not used: {listed}", stacklevel=2)
     numbers = [
         table.label(column)
         for column in unread

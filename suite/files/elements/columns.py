@@ -1,6 +1,7 @@
 """Which column of a table is read as what, and its numbers in the element table's units."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -18,6 +19,7 @@ from suite.files.units import Unit
 Choices = Mapping[str, str | int]
 Candidates = dict[str, list[tuple[int, Meaning]]]
 
+_FARTHEST = 1e12
 _ADVICE = {
     **{axis: f"name it {axis}, or {axis}_mm with its unit" for axis in AXES},
     "amplitude": "name it amplitude, or amplitude_db",
@@ -132,7 +134,8 @@ def _candidates(table: Table, settled: set[str], taken: set[int]) -> Candidates:
         meant = meaning(name)
         if meant is None or meant.kind.role in settled or index in taken:
             continue
-        if meant.certainty is not Certainty.PLAIN and not any(map(quantity, table.cells(index))):
+        texts = map(str, table.cells(index))
+        if meant.certainty is Certainty.USUAL and not any(re.search(r"\d", t) for t in texts):
             continue
         if meant.certainty is Certainty.DOUBTFUL and _is_something_else(table, names, index):
             continue
@@ -141,7 +144,9 @@ def _candidates(table: Table, settled: set[str], taken: set[int]) -> Candidates:
 
 
 def _is_something_else(table: Table, names: list[str], index: int) -> bool:
-    """Whether a doubtful column is a row count, or an angle that places or turns an element."""
+    """Whether a doubtful column is text, a row count, or an angle that places an element."""
+    if not any(map(quantity, table.cells(index))):
+        return True
     if names[index] == "i":
         return table.counts_rows(index)
     roles = [meant.kind.role if (meant := meaning(name)) else "" for name in names]
@@ -231,6 +236,8 @@ def _column(table: Table, index: int, meant: Meaning, entries: list[tuple[comple
             cause = "has no unit, and the others differ in theirs"
         elif value.imag and (kind.role != "amplitude" or unit not in (None, *units.FIELD.values())):
             cause = "is complex, as only a linear weight can be"
+        elif kind.role in AXES and abs(value) > _FARTHEST:
+            cause = "is too large to be a position"
         if cause:
             raise table.fault(f"{row.cells[index]} {cause}", row, index)
         found.append(unit)

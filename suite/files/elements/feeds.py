@@ -32,7 +32,7 @@ def feeds_of(
         values["amplitude"] = values.pop("real") + 1j * values.pop("imag")
         how["amplitude"] = f"{how.pop('real')} (real part) and {how.pop('imag')} (imaginary part)"
     read = []
-    if np.iscomplexobj(values.get("amplitude")):
+    if np.iscomplexobj(values.get("amplitude", 1)):
         weights = values["amplitude"]
         values["amplitude"] = abs(weights)
         values["phase"] = values.get("phase", 0) + np.degrees(np.angle(weights))

@@ -22,9 +22,8 @@ _POSITIONS = (
     r"units?|positions?|pos|coordinates?|coords|locations?|[xyz]"
     r"|(?:(?<![a-z] )|(?<=all ))(?:lengths|dimensions)"  # but not those of a patch
 )
-_FILLER = (
-    r"(?:\W|\b(?:[xyz]|and|are|is|all|given|in|of|to|units?|values?|normali[sz]ed|expressed)\b)*"
-)
+_FILLER = r"(?:\W|\b(?:[xyz]|and|are|is|all|given|the|elements?|in|of|to|units?|values?|normali[sz]ed|expressed)\b)*"
+_HALVES = re.compile(r"\b(in |units?\W+(?:of )?)(?:half[- ]wavelengths?|(?:λ|lambda) ?/ ?2)")
 # A frequency without a unit is in hertz from here on. Below, it may be in GHz or MHz.
 _LEAST_HERTZ = 1e5
 
@@ -38,7 +37,8 @@ class Remarks:
     @classmethod
     def of(cls, lines: Iterable[str]) -> "Remarks":
         plain = (unicodedata.normalize("NFKC", line[:500]).casefold() for line in lines)
-        return cls(tuple(line.replace("_", " ").replace("°", " deg") for line in plain))
+        spaced = (line.replace("_", " ").replace("°", " deg") for line in plain)
+        return cls(tuple(_HALVES.sub(r"\1halfwavelengths", line) for line in spaced))
 
     def position_units(self) -> list[Unit]:
         return self._units(_POSITIONS, units.POSITION)
@@ -69,7 +69,7 @@ class Remarks:
 
     def wavelengths(self) -> list[Length]:
         found = self._lengths(r"(?:wavelength|lambda|lamda|lam|wl|λ) ?0?")
-        return [length for length in found if length[1] is not units.WAVELENGTHS]
+        return [length for length in found if length[1] is None or length[1].is_length]
 
     def spacings(self) -> list[Length]:
         return self._lengths(r"(?:spacing|pitch|d|dx)")

@@ -47,7 +47,21 @@ def find_table(source: Source, choices: Choices) -> tuple[Table, list[str]]:
         names = " and ".join(table.sheet.name for table in named[:3])
         raise InputError(f"{names} could each be meant: keep one, or put their columns together")
     table = named[0] if named else max(tables, key=lambda table: len(table.rows) * table.width)
-    return table, others + [other.sheet.name for other in tables if other is not table]
+    others += [other.sheet.name for other in tables if other is not table]
+    return _without_names(table, len(chosen)) if table.header is None else table, others
+
+
+def _without_names(table: Table, chosen: int) -> Table:
+    """Drop the index of a pandas series, and turn a wide table whose rows are chosen by number."""
+    rows = table.rows
+    if rows[0].cells == ["", "0"] and replace(table, rows=rows[1:]).counts_rows(0) and rows[1:]:
+        return replace(table, rows=[Row(row.line, row.cells[1:]) for row in rows[1:]])
+    if chosen and table.width > len(rows) >= chosen and table.width > chosen + 1:
+        cells = zip_longest(*(row.cells for row in rows), fillvalue="")
+        notes, lines = tuple(table.remarks()), tuple(row.line for row in rows)
+        rows = [row_of(line, list(column)) for line, column in enumerate(cells, start=1)]
+        return Table(replace(table.sheet, rows=rows, notes=notes, turned=lines), None, rows)
+    return table
 
 
 def as_weights(table: Table, *, grid: bool) -> Table:

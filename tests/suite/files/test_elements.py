@@ -126,6 +126,13 @@ STEERED = {
         {"columns": {"x": "Ort", "amplitude": "betrag", "phase_rad": "Winkel"}, **AT_10_GHZ},
     ),
     "numbers": (table("", A, X, DEG), {"columns": {"x": 2, "amplitude": 1, "phase_deg": "3"}}),
+    "numbered rows": (
+        rows(a=X, b=W).replace("a,", "").replace("b,", ""),
+        {"columns": {"x": 1, "w": 2}},
+    ),
+    "pandas series": (pd.Series(W).to_csv(), {"spacing": 0.5}),
+    "pasted vectors": f"% a design\nx = {X.tolist()};\nw = [{' '.join(SPACED)}];",
+    "half wavelengths": table("# x in units of λ/2\nx,|w|,∠w (deg)", 2 * X, A, DEG),
     "chosen variable": (matlab({"x": X, "w": A[:4], "w2": W}), {"columns": {"amplitude": "w2"}}),
 }
 
@@ -145,6 +152,7 @@ def test_the_same_steered_array(form, saved):
     ("comment", "x"),
     [
         ("# positions in mm, f = 10 GHz", MM),
+        ("# positions of the elements in cm at 10 GHz", MM / 10),
         ("# x, y in mm at 10 GHz", MM),
         ("Frequency (GHz),10\nUnits,cm", MM / 10),
         ("% [mm]\n% f0 = 10,0 GHz; bandwidth 500 MHz", MM),
@@ -203,6 +211,8 @@ def test_the_azimuth_of_a_ring_is_no_phase():
         (table("x,w", X, A), {"columns": {"amplitude": "v"}}, "no column 'v'"),
         (table("x,w", X, A), {"columns": {"amplitde": "w"}}, "did you mean amplitude"),
         (table("x,w,taper", X, A, A), {}, "--column amplitude=NAME"),
+        (table("x,w", X, each("{} dBi", A)), {}, "row 2, column 2 .*not a number"),
+        ("x\n0\n1e200", {}, "too large"),
         (table("x,real", X, A), {}, "--column imag=NAME"),
         (table("x,phase", X, 3 * RAD), {}, "degrees or radians"),
         (table("x,phase_rad", X, each("{}deg", DEG)), {}, "not in the column's unit"),
