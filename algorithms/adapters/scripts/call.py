@@ -17,6 +17,12 @@ from algorithms.settings import Weights
 #: Runs a script once, given the values of its arguments by name, and a seed.
 Launch = Callable[[dict[str, Any], int], object]
 
+#: Words of the errors that Octave, MATLAB and NumPy raise for a vector in the place of a number.
+_SIGNS_OF_SCALAR_BOUNDS = (
+    *("nonconformant", "dimensions", "incompatible sizes"),
+    *("broadcast", "scalar", "ambiguous", "sequence", "real number"),
+)
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -86,12 +92,10 @@ class Call:
         }
 
     def _may_want_scalar_bounds(self, error: Exception) -> bool:
-        signs = ("nonconformant", "broadcast", "scalar", "ambiguous", "sequence", "dimensions")
-        signs += ("incompatible sizes", "real number")
         return (
             self.settings.box != "unit"
             and isinstance(error, ScriptError | TypeError | ValueError)
-            and any(sign in str(error).partition("\n")[0] for sign in signs)
+            and any(sign in str(error).partition("\n")[0] for sign in _SIGNS_OF_SCALAR_BOUNDS)
         )
 
 

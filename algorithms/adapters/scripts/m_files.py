@@ -31,6 +31,8 @@ class MFiles:
     @property
     def arguments(self) -> list[str]:
         """The names of the function's arguments. One that it ignores is `~` and its position."""
+        if b"\0" in self.files[self.main]:
+            raise ValueError(f"{self.main} is binary or in UTF-16: save it as text in UTF-8")
         header = _HEADER.match(_code(self.files[self.main]).replace("...\n", " "))
         if not header:
             raise ValueError(f"{self.main} must begin with a function, such as: {_FORM}")

@@ -56,9 +56,9 @@ class _Script:
         for place, value in enumerate(values.values()):
             arguments[place] = as_matlab(value)
         name = self._call.named(Role.OBJECTIVE) or ""
-        place = list(values).index(name) + 1.0
+        position = list(values).index(name) + 1.0
         try:
-            call = {"name": self._function, "values": arguments, "objective": place}
+            call = {"name": self._function, "values": arguments, "objective": position}
             savemat(session.folder / "call.mat", call)
             session.send(np.array([seed], float))
             self._serve(session, values[name])

@@ -37,7 +37,7 @@ def solve(
         call.run(launch, problem, rng)
 
 
-class Bounds(NDArrayOperatorsMixin, list):  # type: ignore[misc]
+class Bounds(NDArrayOperatorsMixin, list):
     """A list that computes like an array.
 
     Some scripts take whatever is not a list for a scalar, and others write `ub - lb`.

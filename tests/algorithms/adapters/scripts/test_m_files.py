@@ -32,6 +32,11 @@ def test_a_file_that_is_no_function(tmp_path, text):
         _ = read(tmp_path, text).arguments
 
 
+def test_an_encoding_that_no_interpreter_reads(tmp_path):
+    with pytest.raises(ValueError, match="save it as text in UTF-8"):
+        _ = read(tmp_path, "function main(fobj)".encode("utf-16")).arguments
+
+
 BESIDE = {
     "first.m": "y = x' + second(x'); % third(x)",
     "second.m": "",
