@@ -22,7 +22,14 @@ def _numpy_seconds(version, designs):
 
 
 @pytest.fixture
-def cost(benchmark, request):
+def line(request):
+    """Add a line to the summary, after the test's name."""
+    lines = request.config.stash.setdefault(_LINES, [])
+    return lambda text: lines.append(f"{request.node.name:<48}{text}")
+
+
+@pytest.fixture
+def cost(benchmark, line):
     """Time `work`, and give its cost per design as a share of plain NumPy's."""
 
     def measure(work, *, designs, limit, batched=False, rounds=25):
@@ -35,8 +42,8 @@ def cost(benchmark, request):
                 for version in (plain_tmla, tuned_tmla)
             )
         share = benchmark.extra_info["share_of_numpy"] = seconds / plain
-        request.config.stash.setdefault(_LINES, []).append(
-            f"{request.node.name:<48}{1e6 * seconds:8.2f} µs"
+        line(
+            f"{1e6 * seconds:8.2f} µs"
             f"  {share:6.3f} of plain NumPy ({1e6 * plain:5.2f} µs, limit {limit:g})"
             f"  {seconds / tuned:6.3f} of tuned ({1e6 * tuned:5.2f} µs)"
         )

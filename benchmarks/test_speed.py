@@ -1,16 +1,20 @@
 """Each kernel and algorithm against plain NumPy. Run with `make benchmark`."""
 
+import time
+from functools import partial
 from itertools import product
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 import suite
 from algorithms.registry import ALGORITHMS
 from benchmarks.conftest import BATCH
+from benchmarks.numpy_classic import matched
 from benchmarks.numpy_objective import plain_tmla, tuned_tmla
 from problems.optima import best_known
-from problems.registry import INSTANCES, STANDARD
+from problems.registry import CLASSIC, INSTANCES, STANDARD
 from suite.running.evaluator import Evaluator
 from suite.running.run import search
 
@@ -39,7 +43,11 @@ def test_the_yardstick_computes_the_same_objectives(version):
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"), [*product(INSTANCES, ["random"]), *product(STANDARD, ["optimised"])]
+    ("name", "kind"),
+    [
+        *product([name for name in INSTANCES if name not in CLASSIC], ["random"]),
+        *product(STANDARD, ["optimised"]),
+    ],
 )
 def test_one_design(cost, name, kind):
     problem = suite.get_problem(name)
@@ -67,3 +75,48 @@ def test_run(cost, name):
 
     limit = RUNS.get(name, OTHER_RUNS)
     assert cost(run, designs=budget, limit=limit, rounds=7) <= limit
+
+
+def seconds(*works, rounds=7):
+    """The least processor time of each piece of work. They take turns, to share the noise."""
+    times = np.empty((rounds, len(works)))
+    with threadpool_limits(1):
+        for turn, (column, work) in product(range(rounds), enumerate(works)):
+            start, calls = time.process_time(), 0
+            while time.process_time() < start + 0.02:
+                work()
+                calls += 1
+            times[turn, column] = (time.process_time() - start) / calls
+    return times.min(axis=0)
+
+
+def near_the_best(problem, count):
+    """As late in a run: from a hundred-thousandth to a hundredth of the box off the best design."""
+    rng, span = np.random.default_rng(0), problem.upper - problem.lower
+    steps = rng.normal(size=(count, len(span))) * np.geomspace(1e-5, 1e-2, count)[:, None]
+    return np.clip(best_known.load(problem).designs + steps * span, problem.lower, problem.upper)
+
+
+@pytest.mark.parametrize("name", CLASSIC)
+def test_classic_batch(line, name):
+    problem = suite.get_problem(name)
+    random, late = designs(problem, "random"), near_the_best(problem, BATCH)
+    tolerance_db = 0.05 if problem.family == "thinned-planar" else 0.01
+    objective, density = matched(problem, np.r_[late, random], tolerance_db)
+    plain, *ours = seconds(
+        lambda: objective(random), lambda: problem.evaluate(random), lambda: problem.evaluate(late)
+    )
+    line(
+        f"{1e6 * ours[0] / BATCH:8.2f} µs  {plain / ours[0]:6.1f} times as fast as NumPy at "
+        f"{density} samples a lobe ({1e6 * plain / BATCH:.2f} µs); near the best design "
+        f"{1e6 * ours[1] / BATCH:.2f} µs, {plain / ours[1]:.1f} times"
+    )
+    assert plain / ours[0] >= 3
+
+
+@pytest.mark.parametrize("elements", [32, 320])
+def test_ten_times_the_elements(line, elements):
+    pair = [suite.get_problem(f"tmla[elements={count}]") for count in (elements, 10 * elements)]
+    small, large = seconds(*(partial(p.evaluate, designs(p, "random")) for p in pair))
+    line(f"{1e6 * large / BATCH:8.2f} µs  {large / small:6.1f} times {1e6 * small / BATCH:.2f} µs")
+    assert large / small <= 25

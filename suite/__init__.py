@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from suite.designs.evaluating import evaluate
     from suite.designs.importing import import_designs
     from suite.designs.measuring import measure
+    from suite.designs.optimum import optimum
     from suite.designs.picking import pick
     from suite.errors import InputError
     from suite.planning.custom_problem import define_problem
@@ -42,6 +43,7 @@ __all__ = [
     "import_designs",
     "load",
     "measure",
+    "optimum",
     "pick",
 ]
 
@@ -53,6 +55,7 @@ _HOMES = {
     "suite.designs.evaluating": ("evaluate",),
     "suite.designs.importing": ("import_designs",),
     "suite.designs.measuring": ("measure",),
+    "suite.designs.optimum": ("optimum",),
     "suite.designs.picking": ("pick",),
     "suite.errors": ("InputError",),
     "suite.planning.problem_specs": ("get_problem",),

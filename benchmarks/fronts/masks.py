@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import linprog
 
 from problems.elements import Array
 from problems.families.broad_null import null_directions
 from problems.families.common import half_positions
+from problems.optima import solvers
 from problems.problem import Problem
 
 _PEAK = 1e5  # Levels of −120 dB must stay well above the solver's tolerance.
@@ -45,12 +45,11 @@ def _programme(waves: Array, slack: Array, costs: Array, sides: Array, mask: flo
     """The weights that minimise costs·t, with |waves·w| ≤ slack·t and |sides·w| ≤ mask."""
     size, free = waves.shape[1], np.zeros((len(sides), len(costs)))
     rows = np.block([[waves, -slack], [-waves, -slack], [sides, free], [-sides, free]])
-    found = linprog(
+    found = solvers.linear(
         np.r_[np.zeros(size), costs],
         rows,
         np.r_[np.zeros(2 * len(waves)), np.full(2 * len(sides), mask)],
-        [np.r_[np.ones(size), np.zeros(len(costs))]],
-        [_PEAK],
+        equal=(np.r_[np.ones(size), np.zeros(len(costs))][None], np.array([_PEAK])),
         bounds=[(None, None)] * size + [(1e-6 * _PEAK, None)] * len(costs),
     )
     return found.x[:size]

@@ -25,10 +25,11 @@ class Pool:
     def empty(cls, problem: Problem) -> "Pool":
         return cls(problem, np.empty((0, len(problem.lower))), np.empty((0, len(problem.ideal))))
 
-    def plus(self, X: Array) -> "Pool":
-        """The pool with these designs too, rounded so that they store in half the space."""
+    def plus(self, X: Array, *, exact: bool = False) -> "Pool":
+        """The pool with these designs too. A front's are rounded, to store in half the space."""
         lower, upper = self.problem.lower, self.problem.upper
-        X = np.clip(np.asarray(X, np.float32).reshape(-1, len(lower)).astype(float), lower, upper)
+        kind = float if exact or len(self.problem.objectives) == 1 else np.float32
+        X = np.clip(np.asarray(X, kind).reshape(-1, len(lower)).astype(float), lower, upper)
         X, F = np.r_[self.X, X], np.r_[self.F, self.problem.evaluate(X)]
         keep = moocore.is_nondominated(F) if F.shape[1] > 1 else F[:, 0].argsort(stable=True)[:1]
         return Pool(self.problem, X[keep], F[keep])

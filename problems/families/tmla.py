@@ -2,6 +2,9 @@
 
 from functools import partial
 
+import numpy as np
+
+from problems.elements import Array
 from problems.families.common import (
     ElementCount,
     Harmonics,
@@ -15,7 +18,13 @@ from problems.families.common import (
 )
 from problems.kernels.curve import SAMPLES_PER_LOBE
 from problems.kernels.modulated import SIDEBAND_SAMPLES_PER_LOBE, tmla_objectives
+from problems.kernels.transformed import padded_weights, spectra_objectives
 from problems.problem import Problem
+
+#: A table of waves costs N² for each design. Beyond this size a fast cosine transform is cheaper.
+MOST_TABULATED = 200
+
+_SAMPLES_IN_CACHE = 2**15
 
 
 def build(
@@ -31,8 +40,15 @@ def build(
     """
     half, positions = elements // 2, half_positions(elements)
     uniform_deg = uniform_beamwidth_deg(elements)
-    carrier = even_waves(positions, SAMPLES_PER_LOBE)
-    sidebands = even_waves(positions, SIDEBAND_SAMPLES_PER_LOBE)
+    densities = SAMPLES_PER_LOBE, SIDEBAND_SAMPLES_PER_LOBE
+    if elements <= MOST_TABULATED:
+        waves = (even_waves(positions, density) for density in densities)
+        function = partial(tmla_objectives, *waves, harmonics)
+    else:
+        from scipy.fft import next_fast_len
+
+        cells = (next_fast_len(round(half * density), real=True) for density in densities)
+        function = partial(_by_transform, *cells, harmonics)
     return Problem(
         **boxes(
             Span("amplitude", half, 1 / max_drr, 1),
@@ -42,6 +58,17 @@ def build(
             sbl_db=(-100, -10),
         ),
         budget=300_000,
-        function=partial(tmla_objectives, carrier, sidebands, harmonics),
+        function=function,
         elements=lambda x: mirrored(positions, amplitude=x[:half], on_time=x[half:]),
     )
+
+
+def _by_transform(carrier_cells: int, cells: int, harmonics: int, X: Array) -> Array:
+    from scipy.fft import dct
+
+    F = np.empty((len(X), 3))
+    rows = max(4, _SAMPLES_IN_CACHE // (carrier_cells + 2 * harmonics * cells))
+    for start in range(0, len(X), rows):
+        weights = padded_weights(carrier_cells, cells, harmonics, X[start : start + rows])
+        F[start : start + rows] = spectra_objectives(*(dct(w, overwrite_x=True) for w in weights))
+    return F

@@ -13,7 +13,7 @@ from problems.elements import Array
 from problems.masks.linear import Feed, centred
 from problems.masks.mask import Mask
 from problems.optima import exchange, solvers
-from problems.optima.exchange import CLOSE, ROUNDS, Points
+from problems.optima.exchange import CLOSE, Points
 
 _FLOOR = 1e-6
 _SECTORS = 60
@@ -43,7 +43,7 @@ def one_direction(feed: Feed, mask: Mask) -> Weights:
     whole_circle = [(0.0, middle + k * np.pi / 2, np.pi / 4) for k in range(4)]
     sectors = [(0.0, middle, reach)] if reach < np.pi / 3 else whole_circle
     best, least = programme.basis.diagonal(), np.inf
-    for _ in range(_SECTORS):
+    for _ in exchange.rounds(_SECTORS):
         if sectors[0][0] * CLOSE**4 >= least:
             break
         bound, phase, half = heapq.heappop(sectors)
@@ -62,7 +62,7 @@ def one_direction(feed: Feed, mask: Mask) -> Weights:
 def improved(feed: Feed, mask: Mask, weights: np.ndarray) -> np.ndarray:
     """A local optimum for any mask: each step holds the field's phases and chooses new weights."""
     programme, least = _Programme(feed, mask), np.inf
-    for _ in range(_STEPS):
+    for _ in exchange.rounds(_STEPS):
         phases = np.angle(programme.lower.steering(programme.x) @ weights)
         try:
             weights, bound = programme.step(phases)
@@ -94,7 +94,7 @@ class _Programme:
 
     def solve(self, phase: float) -> Weights:
         """The optimum with the field in the one lower direction taken along this phase."""
-        for _ in range(ROUNDS):
+        for _ in exchange.rounds():
             weights, bound = self.step(np.full(len(self.lower.u), phase))
             if not self.refine(weights, bound):
                 break

@@ -4,7 +4,8 @@ A programme on finitely many directions gives a lower bound on the excess. Each 
 where its solution strays furthest between them, until the bound and the solution meet.
 """
 
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from problems.elements import Array
 from problems.masks.mask import Segment
 
-ROUNDS = 25
+SECONDS = 60.0  # of processor time, after which a method starts no further round
 #: The rounds end once the solution is within this ratio, 0.001 dB, of the bound.
 CLOSE = 10 ** (0.001 / 20)
 
@@ -34,6 +35,15 @@ class Points(NamedTuple):
     def steering(self, x: Array) -> np.ndarray:
         """The field of each element over the mask's level, by point and element."""
         return self.gain[:, None] * np.exp(2j * np.pi * np.outer(self.u, x))
+
+
+def rounds(most: int = 25) -> Iterator[int]:
+    """Count the rounds of a method, for as long as its time lasts."""
+    deadline = time.process_time() + SECONDS
+    for number in range(most):
+        yield number
+        if time.process_time() > deadline:
+            return
 
 
 def spread(segments: Sequence[Segment], length: float, per_lobe: float) -> Points:

@@ -9,6 +9,7 @@ import numpy as np
 
 from problems.elements import FLOOR_DB, Array
 from problems.families.sideband import half_taper
+from problems.masks.direct import excess_db
 from problems.masks.linear import FeedProblem, centred
 from problems.optima import best_known, cone, exchange, power
 from problems.optima.limits import strict_limit_db
@@ -34,11 +35,12 @@ class Optimum:
     value: float
     lower_bound: float | None
     method: str
+    exact: bool = True  # whether a direct sum confirms the value
 
     @property
     def certified(self) -> bool:
         """Whether the design is proved optimal, to 0.01 dB."""
-        return best_known.proves(self.lower_bound, self.value)
+        return self.exact and best_known.proves(self.lower_bound, self.value)
 
 
 def optimum_of(problem: Problem) -> Optimum | None:
@@ -71,9 +73,16 @@ def too_large(problem: Problem) -> str:
 def better(problem: Problem, found: Optimum | None, x: Array, method: str) -> Optimum:
     """`found`, or the design `x` if that is lower. A bound that `x` disproves is dropped."""
     value = float(problem.evaluate(x)[0])
-    if found is not None and found.value <= value:
+    if found is not None and found.exact and found.value <= value:
         return found
-    return _bounded(Optimum(x, value, None, method), found.lower_bound if found else None)
+    bound_db = found.lower_bound if found else None
+    if problem.mask is not None and problem.elements is not None:
+        if best_known.proves(FLOOR_DB, value):
+            bound_db = FLOOR_DB  # No level is reported lower.
+        # Weights that all but cancel, as closely spaced elements allow, defeat the kernels.
+        if abs(excess_db(problem.elements(x), problem.mask) - value) > best_known.TOLERANCE_DB / 2:
+            return found or Optimum(x, value, None, method, exact=False)
+    return _bounded(Optimum(x, value, None, method), bound_db)
 
 
 def _bounded(found: Optimum, bound_db: float | None) -> Optimum:

@@ -11,7 +11,7 @@ from problems.elements import Array
 from problems.masks.mask import Mask, Segment
 from problems.optima import exchange, solvers
 from problems.optima.cone import Weights
-from problems.optima.exchange import CLOSE, ROUNDS, Points
+from problems.optima.exchange import CLOSE, Points
 
 _PERIOD = (Segment(-90, 90),)  # At half-wave spacing, the visible range is one period of ψ.
 _FACTORS_TRIED = 200
@@ -35,9 +35,12 @@ def evenly_spaced(count: int, spacing: float, mask: Mask) -> Weights:
     upper, lower = (exchange.spread(side, length, 4) for side in (mask.upper, mask.lower))
     period = exchange.spread(_PERIOD, count / 2, 4)
     strictest = upper.gain.max() ** 2
-    change = solvers.whitening(np.vstack([waves(upper), waves(lower), waves(period, 0.5)]))
+    # In these variables a pattern that follows the mask is of size 1, whatever the mask's levels.
+    loosest = min(upper.gain.min(), lower.gain.min()) ** 2
+    rows = np.vstack([waves(upper), waves(lower), waves(period, 0.5) * loosest])
+    change = solvers.whitening(rows) * np.sqrt(len(rows))
     unit = 1.0
-    for _ in range(ROUNDS):
+    for _ in exchange.rounds():
         above, below = waves(upper) / unit, waves(lower)
         rows = np.vstack([above, -below, -waves(period, 0.5) * strictest / unit]) @ change
         z, bound = solvers.linear(

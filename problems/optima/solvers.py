@@ -36,7 +36,8 @@ def linear(
     """
     from scipy.optimize import linprog
 
-    found = linprog(costs, rows, limits, *equal, bounds=bounds, options={"time_limit": SECONDS})
+    options = {"time_limit": SECONDS, "presolve": False}  # The rows are dense.
+    found = linprog(costs, rows, limits, *equal, bounds=bounds, options=options)
     if found.status != 0:
         raise SolverFailed(f"HiGHS: {found.message}")
     return Solution(found.x, float(found.fun))

@@ -3,12 +3,15 @@
 import errno
 import functools
 import sys
+import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
 
-from suite.cli import compare, designs, registries, replicate, studies
+from suite.cli import compare, designs, optimum, registries, replicate, studies
+from suite.console import warn
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "compare": compare.compare,
@@ -20,6 +23,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "evaluate": designs.evaluate,
     "measure": designs.measure,
     "pick": designs.pick,
+    "optimum": optimum.optimum,
     "import": designs.import_designs,
     "replicate": replicate.replicate,
 }
@@ -31,7 +35,9 @@ def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
         try:
-            command(**arguments)
+            with warnings.catch_warnings():
+                warnings.showwarning = _plainly(warnings.showwarning)
+                command(**arguments)
         except BrokenPipeError:  # As in `arraybench list | head`: Typer ends quietly.
             raise
         except ValueError as error:
@@ -45,6 +51,18 @@ def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
             _stop("Interrupted. Finished runs are stored: the same command carries on.", 130)
 
     return guarded
+
+
+def _plainly(show: Callable[..., None]) -> Callable[..., None]:
+    """A doubt about the user's input is one line, without the code that raised it."""
+
+    def showwarning(message: object, category: type, filename: str, *rest: object) -> None:
+        if category is UserWarning and Path(filename).is_relative_to(Path(__file__).parents[1]):
+            warn(str(message))
+        else:
+            show(message, category, filename, *rest)
+
+    return showwarning
 
 
 def _stop(message: str, code: int) -> NoReturn:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument
 
 if TYPE_CHECKING:
+    from problems.masks.mask import Mask
     from problems.problem import Problem
 
 
@@ -54,18 +55,26 @@ def list_names() -> None:
 
 
 def describe(
-    name: Annotated[str, Argument(metavar="NAME", help="A problem, family, algorithm or suite.")],
+    name: Annotated[
+        str, Argument(metavar="NAME", help="A problem, family, mask file, algorithm or suite.")
+    ],
 ) -> None:
     """Show one entry's definition, parameters and source."""
     from algorithms.registry import ALGORITHMS
     from problems.registry import FAMILIES, INSTANCES
     from suite.errors import unknown
     from suite.planning import algorithm_specs, parameters
+    from suite.planning.mask_file import is_mask_file
     from suite.planning.plan import SUITES
     from suite.planning.problem_specs import get_problem
     from suite.running.compiling import announce_compiling
 
     announce_compiling()
+    if is_mask_file(name):
+        problem = get_problem(name)
+        print(f"{problem.name}: a mask, version {problem.version}\n")
+        _boxes(problem)
+        return
     bare, _ = parameters.parse(name)
     plugins = algorithm_specs.plugins()
     if bare in INSTANCES or bare in FAMILIES:
@@ -99,6 +108,8 @@ def _definition(function: Callable[..., object], values: Mapping[str, object], s
 
 
 def _boxes(problem: "Problem") -> None:
+    from problems.optima import best_known, published
+
     rows = []
     variables = zip(problem.variables, problem.lower, problem.upper, strict=True)
     for (_, low, high), group in groupby(variables, lambda v: (v[0].rstrip("0123456789"), *v[1:])):
@@ -107,7 +118,23 @@ def _boxes(problem: "Problem") -> None:
     _table("Variables", ["names", "count", "lower", "upper"], rows)
     objectives = list(zip(problem.objectives, problem.ideal, problem.nadir, strict=True))
     _table("Objectives, all minimised", ["name", "ideal", "nadir"], objectives)
+    if problem.mask is not None:
+        _table("Mask", ["side", "from_deg", "to_deg", "level_db"], _segments(problem.mask))
     print(f"Budget: {problem.budget:,} evaluations")
+    if len(problem.objectives) == 1 and (known := best_known.load(problem)):
+        print(f"{'Optimum' if known.certified else 'Best known'}: {known.objectives[0, 0]:.3f} dB")
+    for design in published.designs_of(problem):
+        print(f"Published: {design.value:.3f} dB ({design.source})")
+
+
+def _segments(mask: "Mask") -> list[tuple[str, float, float, str]]:
+    rows = []
+    for side, segments in (("lower", mask.lower), ("upper", mask.upper)):
+        for s in segments:
+            ends = (f"{round(level, 2):zg}" for level in s.levels_db([s.from_deg, s.to_deg]))
+            level = " to ".join(dict.fromkeys(ends)) + (", as 1 / sin θ" if s.cosecant else "")
+            rows.append((side, float(s.from_deg), float(s.to_deg), level))
+    return rows
 
 
 def _summary(function: Callable[..., object]) -> str:

@@ -1,18 +1,21 @@
 """From what the user wrote or passed to a problem, its description and its loader."""
 
 import fnmatch
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NoReturn
+from pathlib import Path
+from typing import Any, NoReturn
 
 import numpy as np
 
 from problems import registry
+from problems.masks import custom
 from problems.problem import Problem
 from suite.errors import InputError, unknown
 from suite.planning import parameters
-from suite.storage.records import ProblemInfo
+from suite.planning.mask_file import is_mask_file, read_mask
+from suite.storage.records import ProblemInfo, digest
 from suite.usercode import loading
 from suite.usercode.fingerprint import fingerprint
 
@@ -26,7 +29,7 @@ class ResolvedProblem:
 
 
 def get_problem(spec: str) -> Problem:
-    """The problem of a name such as `tmla-16`, `tmla[elements=48]` or `my.py:problem`.
+    """The problem of a name like `tmla-16`, `tmla[elements=48]`, `my.py:problem` or `my.toml`.
 
     >>> get_problem("tmla[elements=16]").name
     'tmla-16'
@@ -37,11 +40,20 @@ def get_problem(spec: str) -> Problem:
 def resolve(spec: str | Problem) -> ResolvedProblem:
     if isinstance(spec, Problem):
         if _is_built_in(spec):
+            if spec.family == custom.FAMILY:
+                return replace(_mask(spec.name, spec.parameters, spec.name), problem=spec)
             return replace(resolve(spec.name), problem=spec)
         return _users(loading.from_value(spec, spec.name), spec.name)
+    if isinstance(spec, Path):
+        spec = str(spec)
     if not isinstance(spec, str):
         raise InputError(f"a problem is a name or comes from suite.define_problem, not {spec!r}")
+    if is_mask_file(spec):
+        path = Path(spec).expanduser()
+        return _mask(path.name, read_mask(path), spec)
     name, values = parameters.parse(spec)
+    if is_mask_file(name):
+        raise InputError(f"{name} takes no parameters: set them in the file")
     if loading.is_reference(name):
         if values:
             raise InputError(f"{name} takes no parameters")
@@ -61,6 +73,10 @@ def expand(spec: str | Problem) -> list[str | Problem]:
     """The instances that a pattern such as `tmla-*` matches; anything else stands for itself."""
     if not isinstance(spec, str):
         return [spec]
+    if is_mask_file(spec):
+        path = Path(spec).expanduser()
+        files = [] if path.exists() else sorted(path.parent.glob(path.name))
+        return [*map(str, files)] or [spec]
     name, bracket, rest = spec.partition("[")
     if "*" not in name and "?" not in name:
         return [spec]
@@ -85,7 +101,13 @@ def describe(problem: Problem) -> ProblemInfo:
 
 
 def rebuild(info: ProblemInfo) -> Problem | None:
-    """The built-in problem that `info` describes; None for a user's, or for another version."""
+    """The built-in problem or mask that `info` describes; None for code, or another version."""
+    if info.family == custom.FAMILY:
+        try:
+            mask = _mask(info.name, info.parameters, info.name)
+        except (TypeError, ValueError):  # Stored by a later release, with settings unknown here.
+            return None
+        return mask.problem if mask.info.key == info.key else None
     # A stored name is never taken for a file to run.
     if info.family not in registry.FAMILIES or loading.is_reference(info.name.partition("[")[0]):
         return None
@@ -115,6 +137,23 @@ def without_code(info: ProblemInfo, budget: int) -> Problem:
         nadir=np.array(info.nadir),
         budget=budget,
         function=function,
+    )
+
+
+def _mask(name: str, content: Mapping[str, Any], spec: str) -> ResolvedProblem:
+    """Its parameters are its whole content, so that workers and stored studies need no file."""
+    load = partial(_built_mask, name, dict(content))
+    try:
+        problem = load()
+    except ValueError as error:
+        raise InputError(f"{spec}: {error}") from error
+    return ResolvedProblem(problem, describe(problem), load, spec)
+
+
+def _built_mask(name: str, content: dict[str, Any]) -> Problem:
+    problem = custom.build(**content)
+    return replace(
+        problem, name=name, family=custom.FAMILY, parameters=content, version=digest(content)
     )
 
 

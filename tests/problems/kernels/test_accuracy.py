@@ -120,3 +120,11 @@ def test_kernels_give_the_same_bits_when_just_compiled_as_from_the_cache(tmp_pat
     fresh = subprocess.check_output([sys.executable, "-c", code], **options)
     assert list(tmp_path.rglob("*plane_objectives*"))
     assert subprocess.check_output([sys.executable, "-c", code], **options) == fresh
+
+
+def test_large_arrays_by_cosine_transform():
+    problem = build("tmla", elements=202, harmonics=2)
+    X = np.random.default_rng(0).uniform(problem.lower, problem.upper, (41, 202))
+    X[1, 101:], X[2, 101:] = 0, np.cos(np.linspace(0, 1.5, 101)) ** 2
+    assert max(direct_sum.error(problem, x) for x in X[:3]) <= 1
+    assert np.array_equal(problem.evaluate(X), [problem.evaluate(x) for x in X])
