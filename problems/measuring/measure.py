@@ -30,6 +30,7 @@ class Measurement:
     that plane holds the line and θ has a sign. The `cross` widths are at right angles to it.
     A `gap` is `sll_db` minus the physical limit at this beamwidth. Unless the pattern
     `has_sidelobes`, `sll_db` is 0, as in the problems. `read` tells how a file was understood.
+    `objective_db` is a problem's own objective, over its fixed regions, if one was named.
     """
 
     layout: Kind
@@ -51,6 +52,7 @@ class Measurement:
     chebyshev_limit_db: float | None = None
     chebyshev_gap_db: float | None = None
     has_sidelobes: bool = False
+    objective_db: float | None = None
     read: tuple[str, ...] = field(default=(), compare=False)
 
 

@@ -74,6 +74,10 @@ def measure(
         Path | None, Option(metavar="FILE", help="Draw the pattern, as .png, .pdf or .svg.")
     ] = None,
     harmonics: Annotated[int, Option(help="How many sidebands sbl_db covers, up to 30.")] = 1,
+    problem: Annotated[
+        str | None,
+        Option("--problem", "-p", help="Also give this classic problem's or mask's objective."),
+    ] = None,
     frequency: Annotated[
         str | None, Option(metavar="F", help="For positions in a unit of length, such as 10GHz.")
     ] = None,
@@ -104,7 +108,7 @@ def measure(
         reading = read_array(
             file, frequency=frequency, spacing=spacing, mirror=mirror, columns=_choices(column)
         )
-        result = measured(reading, harmonics)
+        result = measured(reading, harmonics, problem)
     if plot is not None:
         from analysis.figures.array import save_array_figure
 
@@ -169,6 +173,7 @@ def _print_csv(table: "pd.DataFrame") -> None:
 _MEANINGS = {
     "layout": "",
     "elements": "",
+    "objective_db": "the problem's objective, over its fixed regions",
     "sll_db": "sidelobe level",
     "fnbw_deg": "beamwidth between the first nulls",
     "hpbw_deg": "half-power beamwidth",

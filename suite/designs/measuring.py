@@ -3,17 +3,22 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from problems.measuring.measure import Measurement
 from problems.measuring.measure import measure as measure_elements
 from suite.files.elements import Reading, read_array
 from suite.files.sources import Source
 
+if TYPE_CHECKING:
+    from problems.problem import Problem
+
 
 def measure(
     table: Source,
     *,
     harmonics: int = 1,
+    problem: "str | Problem | None" = None,
     frequency: str | float | None = None,
     spacing: str | float | None = None,
     mirror: bool = False,
@@ -23,7 +28,8 @@ def measure(
 
     `table` is a file, a data frame or a mapping with the columns x (in wavelengths) and,
     optionally, y, z, amplitude (real or complex), phase_deg, on_time and on_start. `sbl_db` covers
-    sidebands 1 to `harmonics`. The result's `read` says what was read as what.
+    sidebands 1 to `harmonics`. The result's `read` says what was read as what. With a classic
+    `problem` or a mask, `objective_db` is its objective for this array.
 
     `frequency` ("10GHz", or hertz) is for positions in a unit of length, and `spacing` (0.5,
     "15mm") for weights without positions. `mirror` completes half a symmetric array. `columns`
@@ -37,11 +43,17 @@ def measure(
     reading = read_array(
         table, frequency=frequency, spacing=spacing, mirror=mirror, columns=columns
     )
-    return measured(reading, harmonics)
+    return measured(reading, harmonics, problem)
 
 
-def measured(reading: Reading, harmonics: int) -> Measurement:
+def measured(reading: Reading, harmonics: int, problem: "str | Problem | None") -> Measurement:
     result = measure_elements(reading.elements, harmonics)
+    if problem is not None:
+        from problems.masks.direct import objective_db
+        from suite.planning.problem_specs import get_problem
+
+        problem = get_problem(problem) if isinstance(problem, str) else problem
+        result = replace(result, objective_db=objective_db(problem, reading.elements))
     if result.hpbw_deg > result.fnbw_deg:
         warnings.warn(
             "the beam ripples above half power, as a shaped beam does: fnbw_deg ends at its first "

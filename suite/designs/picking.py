@@ -71,7 +71,7 @@ def pick(
         if built.mask is not None and built.mask.plane == "azimuth":
             warnings.warn(
                 f"{info.name} is scored in the array's own plane, but measure covers the "
-                "hemisphere, and will give other figures",
+                f'hemisphere: give it -p "{info.name}" for this figure',
                 stacklevel=2,
             )
     else:

@@ -22,7 +22,10 @@ _POSITIONS = (
     r"units?|positions?|pos|coordinates?|coords|locations?|[xyz]"
     r"|(?:(?<![a-z] )|(?<=all ))(?:lengths|dimensions)"  # but not those of a patch
 )
-_FILLER = r"(?:\W|\b(?:[xyz]|and|are|is|all|given|the|elements?|in|of|to|units?|values?|normali[sz]ed|expressed)\b)*"
+_FILLER = (
+    r"(?:\W|\b(?:[xyz]|and|are|is|all|given|the|elements?|in|of|to|units?|values?"
+    r"|normali[sz]ed|expressed)\b)*"
+)
 _HALVES = re.compile(r"\b(in |units?\W+(?:of )?)(?:half[- ]wavelengths?|(?:λ|lambda) ?/ ?2)")
 # A frequency without a unit is in hertz from here on. Below, it may be in GHz or MHz.
 _LEAST_HERTZ = 1e5

@@ -52,11 +52,11 @@ def find_table(source: Source, choices: Choices) -> tuple[Table, list[str]]:
 
 
 def _without_names(table: Table, chosen: int) -> Table:
-    """Drop the index of a pandas series, and turn a wide table whose rows are chosen by number."""
+    """Drop the index of a pandas series, and turn a wide table if each row is chosen by number."""
     rows = table.rows
     if rows[0].cells == ["", "0"] and replace(table, rows=rows[1:]).counts_rows(0) and rows[1:]:
         return replace(table, rows=[Row(row.line, row.cells[1:]) for row in rows[1:]])
-    if chosen and table.width > len(rows) >= chosen and table.width > chosen + 1:
+    if chosen == len(rows) and table.width > chosen + 1:
         cells = zip_longest(*(row.cells for row in rows), fillvalue="")
         notes, lines = tuple(table.remarks()), tuple(row.line for row in rows)
         rows = [row_of(line, list(column)) for line, column in enumerate(cells, start=1)]

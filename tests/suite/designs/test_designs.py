@@ -8,9 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import suite
-from problems.measuring.pattern import field
 from suite.cli import app
-from suite.files.elements import read_elements
 
 PROBLEMS = ["tmla-16", "ccaa-8x4", "ccra-2"]
 CLASSIC = json.loads((Path(__file__).parents[2] / "data/classic-values.json").read_text())
@@ -149,15 +147,6 @@ def test_pick_takes_the_best_of_plain_and_disguised_runs(arraybench):
     assert "de, disguised run 0" in arraybench("pick d").stderr
 
 
-def excess_db(mask, elements):
-    def above(segment):
-        angles = np.linspace(segment.from_deg, segment.to_deg, 4001)
-        levels = 20 * np.log10(abs(field(elements, *mask.directions(angles))))
-        return levels - segment.levels_db(angles)
-
-    return max(above(s).max() for s in mask.upper) - min(above(s).min() for s in mask.lower)
-
-
 @pytest.mark.parametrize("name", [name for name in CLASSIC if isinstance(CLASSIC[name], list)])
 def test_the_four_commands_agree_on_the_classic_suite(name, tmp_path):
     problem, rows = suite.get_problem(name), CLASSIC[name]
@@ -169,11 +158,11 @@ def test_the_four_commands_agree_on_the_classic_suite(name, tmp_path):
     assert float(command("evaluate", name, "-", stdin=variables).stdout.split()[1]) == best
     picked = command("pick", out)
     (tmp_path / "array.csv").write_text(picked.stdout)
-    measured = command("measure", tmp_path / "array.csv", "--json", "--harmonics", 5)
-    if name in ("flat-top-24", "cosecant-24", "notch-32", "circular-12"):
-        assert excess_db(problem.mask, read_elements(tmp_path / "array.csv")) == best
-    else:
-        assert json.loads(measured.stdout)[problem.objectives[0]] == best
+    measured = command("measure", tmp_path / "array.csv", "--json", "--harmonics", 5, "-p", name)
+    figures = json.loads(measured.stdout)
+    assert figures["objective_db"] == best
+    if name not in ("flat-top-24", "cosecant-24", "notch-32", "circular-12"):
+        assert figures[problem.objectives[0]] == best
     assert ("shaped beam" in measured.stderr) == (name == "flat-top-24")
     assert ("own plane" in picked.stderr) == (name == "circular-12")
 
