@@ -6,7 +6,7 @@ from suite.running.evaluator import Evaluator
 from suite.running.run import search
 from tests.octave import needs_octave
 
-CALLS, ROUNDS = 500, 10
+CALLS, ROUNDS = 100, 50
 LIMIT_SECONDS = 0.5e-3
 
 TIMER = """function timer(fobj, lb, ub, calls, rounds, file)

@@ -2,7 +2,7 @@
 
 Both sides write doubles to a pipe. We start the script by sending a seed, once its arguments lie
 in `call.mat`. Each of its messages is a kind, two sizes and a matrix: see `arraybench_send.m`.
-We answer designs with the two sizes of their values and the values, or with -1 to refuse them.
+We answer designs with the two sizes of their values and the values, or with 0s to refuse them.
 """
 
 import os
@@ -20,7 +20,7 @@ from algorithms.adapters.scripts.names import Role
 from algorithms.interface import Array, Problem
 
 _RETURNED, _FAILED = 2, 3
-_REFUSAL = np.array([-1.0, -1.0])
+_REFUSAL = np.zeros(3)
 _STAND_INS = Path(__file__).parent / "stand_ins"
 #: These do nothing in a run, which has no screen.
 _GRAPHICS = """
@@ -124,12 +124,13 @@ class _Script:
 
 def _answer(objective: Objective, numbers: Array, rows: int, columns: int) -> Array:
     """The sizes and values, column by column: a row for a row of designs, a column for a column."""
+    if not len(numbers):
+        raise ValueError(f"the objective was given no design, but an empty {rows}×{columns} matrix")
     if rows == 1 and columns == len(objective.lower):
-        values = objective(numbers).reshape(1, -1)
-    else:
-        values = objective(numbers.reshape(columns, rows).T)
-        if values.ndim == 1:
-            values = values[None] if objective.in_columns(rows, columns) else values[:, None]
+        return np.array([1.0, objective.count, *objective(numbers).flat])
+    values = objective(numbers.reshape(columns, rows).T)
+    if values.ndim == 1:
+        values = values[None] if objective.in_columns(rows, columns) else values[:, None]
     return np.concatenate((values.shape, values.ravel("F")))
 
 
