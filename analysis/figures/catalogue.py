@@ -55,7 +55,7 @@ def ranking_plots(ranking: Ranking, ecdf: pd.DataFrame, look: Look) -> Iterator[
             "of them. The line joins those that no faster one beats."
         )
         if costs["other_machine"].any():
-            caption += " ‡ Timed on another machine."
+            caption += " Packaged runs (‡ in the legend) were timed on another machine."
         yield _plot("cpu", ranking, scores.cpu_against_quality(ranking, costs, look), caption)
 
 
@@ -125,8 +125,6 @@ def _design_plots(contest: Contest, designs: Designs, source: str) -> Iterator[P
     several = len(problem.objectives) > 1
     shown = f"{'non-dominated' if several else 'best'} designs of {source}"
     chosen = "best compromise" if several else "best design"
-    caption = f"The variables of the {shown}, thinned. The black line is the {chosen}."
-    yield _plot("variables", contest, parallel_coordinates(problem, designs), caption)
     if problem.elements:
         best = designs.compromise(problem)
         ((algorithm, run),) = best.source
@@ -141,6 +139,8 @@ def _design_plots(contest: Contest, designs: Designs, source: str) -> Iterator[P
         else:
             figure = array_figure(problem.elements(best.X[0]), title)
         yield _plot("design", contest, figure, caption)
+    caption = f"The variables of the {shown}, thinned. The black line is the {chosen}."
+    yield _plot("variables", contest, parallel_coordinates(problem, designs), caption)
 
 
 def _absent(contest: Contest, stored: dict, what: str) -> str:

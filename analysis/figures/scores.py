@@ -66,8 +66,8 @@ def runtime_ecdf(ecdf: pd.DataFrame, look: Look) -> Figure:
     for place, (name, reached) in reversed(list(enumerate(ecdf.items()))):
         style, last = look.style(name), len(ecdf) - 1
         marked = [] if style is CROWD else [*range(3 * (place % 5), last, 15), last]
-        line = style.line() | {"drawstyle": "steps-post", "markevery": marked, "clip_on": False}
-        axes.plot(ecdf.index, reached, **line)
+        line = style.line()
+        axes.plot(ecdf.index, reached, ds="steps-post", markevery=marked, clip_on=False, **line)
     _as_shares(axes.yaxis, "Targets reached")
     axes.set(xlabel="Share of the budget", xlim=(ecdf.index[0], 1.1), ylim=(0, None))
     _logarithmic(axes)
@@ -171,7 +171,8 @@ def critical_difference(test: Friedman, look: Look) -> Figure:
     )
     for text in artists["labels"]:
         text.set_color(BLACK)
-        axes.plot(*text.get_position(), **style[text.get_text().strip()].points(5) | {"zorder": 4})
+        on_top = replace(style[text.get_text().strip()], layer=4)
+        axes.plot(*text.get_position(), **on_top.points(5))
     for line in axes.lines:
         line.set_clip_on(False)
     axes.plot([1, len(ranks)], [0, 0], color=BLACK, linewidth=0.6)
@@ -180,7 +181,8 @@ def critical_difference(test: Friedman, look: Look) -> Figure:
     axes.text(1, 2.6, f"Critical difference, {test.critical_difference:.2f}")
     right = max(len(ranks), 1 + test.critical_difference)
     axes.text(right, 2.6, "Mean rank", horizontalalignment="right")
-    axes.set(xlim=(0.98, right + 0.02), ylim=(bottom, 3.8), xticks=range(1, len(ranks) + 1))
+    ticks = range(1, len(ranks) + 1) if len(ranks) < 16 else [1, *range(5, len(ranks) + 1, 5)]
+    axes.set(xlim=(0.98, right + 0.02), ylim=(bottom, 3.8), xticks=ticks)
     axes.grid(False)
     figure.set_figheight(0.16 * (3.8 - bottom))
     return figure
@@ -215,11 +217,10 @@ def _name_grey_points(axes: Axes, points: pd.DataFrame, look: Look) -> None:
     taken = [Bbox.from_bounds(x - 0.03, y - 0.03, 0.06, 0.06) for x, y in inches]
     for (name, point), (x, y) in zip(points.iterrows(), inches, strict=True):
         label = printable(look.names[name])
-        box = Bbox.from_bounds(x + 0.05, y - 0.04, text_width_in([label]) * 7 / FONT_PT, 0.08)
+        box = Bbox.from_bounds(x + 0.05, y + 0.01, text_width_in([label]) * 7 / FONT_PT, 0.08)
         if name not in look.featured and box.x1 < WIDTH_IN and not box.count_overlaps(taken):
             taken.append(box)
-            place = {"xytext": (3.5, -2), "textcoords": "offset points"}
-            axes.annotate(label, tuple(point), fontsize=7, color=GREY, **place)
+            axes.annotate(label, tuple(point), (3, 2), "data", "offset points", size=7, c=GREY)
 
 
 def _logarithmic(axes: Axes) -> None:

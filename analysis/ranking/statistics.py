@@ -1,4 +1,7 @@
-"""Rank tests on samples of scores. Where a test cannot be made, a sentence says why."""
+"""Rank tests on samples of scores. Where a test cannot be made, a sentence says why.
+
+SciPy's tests are slow to import, and a study that is only run and stored needs none of them.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,7 +13,6 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from problems.elements import Array
 
@@ -70,6 +72,8 @@ def compare_pairs(
     pairs: Sequence[tuple[ArrayLike, ArrayLike]], *, alternative: Alternative = "two-sided"
 ) -> Array:
     """A row of `compare_pair` for each pair. SciPy gets the pairs of one shape in one call."""
+    from scipy import stats
+
     result = np.tile([1.0, 0.5], (len(pairs), 1))
     alike: dict[tuple[int, int, str], list[int]] = defaultdict(list)
     for row, pair in enumerate(pairs):
@@ -157,6 +161,8 @@ def kruskal(samples: Mapping[str, ArrayLike]) -> Kruskal | str:
         return f"Kruskal-Wallis needs two algorithms with {FEWEST_KRUSKAL_RUNS} distinct runs each."
     if np.ptp(np.concatenate(groups)) == 0:
         return "All runs have the same score, so there is nothing to test."
+    from scipy import stats
+
     statistic, p = stats.kruskal(*groups)
     return Kruskal(float(statistic), float(p), len(groups))
 
@@ -176,6 +182,7 @@ def friedman(costs: pd.DataFrame) -> Friedman | str:
     if (costs.nunique(axis="columns") == 1).all():
         return "The algorithms tie on every problem, so there is nothing to test."
     from scikit_posthocs import posthoc_nemenyi_friedman
+    from scipy import stats
 
     statistic, p = stats.friedmanchisquare(*costs.to_numpy().T)
     nemenyi = posthoc_nemenyi_friedman(costs.to_numpy())

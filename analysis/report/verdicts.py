@@ -17,7 +17,7 @@ _MOST_NAMED = 8
 
 
 def on_ranking(ranking: Ranking) -> list[str]:
-    """Who leads a track, how it fares against the next best, and the test across problems."""
+    """Who leads a track, how it fares against the user's best or the runner-up, and how surely."""
     board, names = ranking.board, ranking.names
     problems = counted(len(ranking.contests), f"{ranking.track}-objective problem")
     if len(ranking.contests) == 1:
@@ -43,8 +43,9 @@ def on_ranking(ranking: Ranking) -> list[str]:
             f"them; its mean rank is {mean_rank[first]}, against {mean_rank[second]} for "
             f"{names[second]}."
         ]
-    tests = [_head_to_head(ranking, first, second), _across_problems(ranking)]
-    return sentences + tests + _own_standings(ranking) + _caveats(ranking)
+    rival = next(iter(board.index[1:][board["own"].iloc[1:]]), second)
+    tests = [_head_to_head(ranking, first, rival), _across_problems(ranking)]
+    return sentences + _own_standings(ranking) + tests + _caveats(ranking)
 
 
 def _own_standings(ranking: Ranking) -> list[str]:

@@ -67,7 +67,12 @@ def _levels(contest: Contest) -> Table:
         rows.append([Aside(label), *(cells.get(title, "") for title in columns)])
     others = _identified(contest, known.rename_axis("algorithm").reset_index())
     data = pd.concat([table.data, others], ignore_index=True) if len(known) else table.data
-    sources = [f"Published, and evaluated here: {source}." for source in known["source"] if source]
+    sources = [f"Published: {source}." for source in known["source"] if source]
+    if sources:
+        sources.append(
+            "A published design is evaluated here, where the sidelobe region may differ a little "
+            "from its paper's."
+        )
     data = data.assign(objective=objective)
     return replace(table, data=data, rows=rows, notes=[*sources, *table.notes])
 
