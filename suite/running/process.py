@@ -1,5 +1,6 @@
 """Setting up a worker process. Light to import, so that it takes effect at once."""
 
+import multiprocessing
 import os
 import signal
 import sys
@@ -29,6 +30,8 @@ def initialise(parent: int, announces: bool, line: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
+    # As in plain Python. A spawned process would not know loky's method, and its pool would hang.
+    multiprocessing.set_start_method(None, force=True)
     lifetime.die_with(parent)
     lifetime.take_descendants_along()
 
