@@ -22,7 +22,7 @@ regress: $(VENV)/installed
 	$(BIN)/python -m suite regress results-regress --against tests/data/study-format-1
 
 benchmark: $(VENV)/installed-dev
-	$(BIN)/python -m pytest benchmarks/test_speed.py
+	$(BIN)/python -m pytest benchmarks/test_speed.py benchmarks/test_octave.py
 
 # The demo on the oldest versions that pyproject.toml allows, in an environment that is thrown away.
 lowest:

@@ -105,6 +105,6 @@ def compare(
     report = options.pop("report", True)
     with contextlib.redirect_stdout(sys.stderr):  # The user's files may print when imported.
         study = comparison.compare(**options)
-    present(study, report=report)
+    present(study, report=report, jobs=options.get("jobs"))
     if study.failures:
         raise typer.Exit(1)
