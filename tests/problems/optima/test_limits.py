@@ -43,6 +43,34 @@ def test_no_design_beats_the_strict_bound(name, seed):
     assert (F[:, 0] >= limits.strict_db(limits.fixed_fnbw_deg or F[:, 1]) - 0.01).all()
 
 
+@pytest.mark.parametrize(("elements", "spacing", "beam_deg"), [(16, 0.5, 12), (32, 0.6, 7)])
+def test_the_best_taper_touches_the_strict_bound_and_no_neighbour_crosses_it(
+    elements, spacing, beam_deg
+):
+    problem = build("broad-null", elements=elements, spacing=spacing, beam_deg=beam_deg)
+    limits = limits_for(problem)
+    bound = float(limits.strict_db(limits.fixed_fnbw_deg))
+    taper = half_taper("chebyshev", elements, -bound)
+    x = np.r_[taper / taper.max(), np.zeros(elements // 2)]
+    assert problem.evaluate(x)[0] == pytest.approx(bound, abs=0.01)
+    gaps = problem.evaluate(neighbours(problem, x))[:, 0] - bound
+    assert -0.01 <= gaps.min() < 0.01 and gaps.max() > 0.1
+
+
+@pytest.mark.parametrize("sidelobe_db", [20, 30, 45])
+def test_no_neighbour_of_a_chebyshev_taper_crosses_the_curve(sidelobe_db):
+    problem, taper = build("tmla-16"), half_taper("chebyshev", 16, sidelobe_db)
+    F = problem.evaluate(neighbours(problem, np.r_[np.ones(8), taper / taper.max()]))
+    gaps = F[:, 0] - limits_for(problem).chebyshev_db(F[:, 1])
+    assert -0.01 <= gaps.min() < 0.01 and gaps.max() > 0.1
+
+
+def neighbours(problem, x):
+    """Designs from a millionth to a hundredth of the box away."""
+    steps = np.random.default_rng(0).normal(size=(400, len(x))) * np.logspace(-6, -2, 400)[:, None]
+    return np.clip(x + steps * (problem.upper - problem.lower), problem.lower, problem.upper)
+
+
 def test_the_bounds_run_from_zero_to_the_floor():
     assert strict_limit_db(64, 0.7, [0, 180]).tolist() == [0, -120]
     assert chebyshev_limit_db(64, 0.5, [1, 180]).tolist() == [0, -120]
