@@ -4,13 +4,16 @@ import os
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 import pytest
 
 import suite
+from algorithms.registry import ALGORITHMS
 from suite import comparison
+from suite.planning import problem_specs
 from suite.running.run import execute
 from tests.suite.processes import assert_same_scores, wait_until
 
@@ -80,6 +83,17 @@ def test_two_local_workers_in_another_order(folder, serial_study, tmp_path):
     assert_same_scores(parallel, serial_study)
 
 
+def disguised_and_clipped(out, **engine):
+    def strays(problem, rng):
+        while True:
+            problem.evaluate(rng.normal(0.5, 0.25, len(problem.lower)))
+
+    options = {"runs": 2, "budget": 200, "disguise": True, "bounds": "clip", "out": out}
+    done = suite.compare("tmla-16", [strays, "random"], **options, **engine)
+    assert not done.failures
+    return done
+
+
 @pytest.fixture(scope="module")
 def cluster():
     distributed = pytest.importorskip("distributed")
@@ -109,6 +123,25 @@ def test_dask_loses_no_run_with_a_worker_and_needs_no_file(folder, serial_study,
         for path in folder.glob("*.away"):
             path.rename(path.with_suffix(""))
     assert_same_scores(remote, serial_study)
+
+
+def test_every_engine_disguises_and_clips_alike(cluster, tmp_path, request):
+    remote = disguised_and_clipped(tmp_path / "dask", scheduler=cluster)
+    local = disguised_and_clipped(tmp_path / "local", jobs=1)
+    request.getfixturevalue("serial")
+    here = disguised_and_clipped(tmp_path / "serial")
+    assert_same_scores(remote, here)
+    assert_same_scores(local, here)
+
+
+def test_a_dask_worker_with_another_version_fails_the_run(cluster, tmp_path, monkeypatch):
+    describe = problem_specs.describe
+    monkeypatch.setitem(ALGORITHMS, "gde3", replace(ALGORITHMS["gde3"], version="99"))
+    monkeypatch.setattr(problem_specs, "describe", lambda p: replace(describe(p), version="77"))
+    options = {"runs": 1, "budget": 200, "scheduler": cluster, "out": tmp_path}
+    algorithm, problem = sorted(suite.compare("tmla-16", ["gde3", "random"], **options).failures)
+    assert "version 99 of gde3" in algorithm and "has version 1:" in algorithm
+    assert "version 77 of tmla-16" in problem and "has version 1:" in problem
 
 
 def test_on_a_dask_client_a_crash_or_a_hang_fails_alone(folder, cluster, tmp_path):
