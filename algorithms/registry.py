@@ -43,6 +43,7 @@ class Algorithm:
 
 
 ALGORITHMS: dict[str, Algorithm] = {
+    "portfolio": Algorithm("portfolio"),
     "moead-de": Algorithm("multi.moead_de"),
     "nsga2": Algorithm("multi.nsga2"),
     "spea2": Algorithm("multi.spea2"),
@@ -59,6 +60,7 @@ ALGORITHMS: dict[str, Algorithm] = {
     "de": Algorithm("single.de"),
     "degl": Algorithm("single.degl"),
     "clpso": Algorithm("single.clpso"),
+    "cma-es": Algorithm("single.cma_es", implementation="NumPy"),
     "l-shade": Algorithm("single.l_shade"),
     "pso": Algorithm("single.pso"),
     "gwo": Algorithm("single.gwo"),

@@ -38,7 +38,7 @@ class Suite:
 SUITES = {
     "quick": Suite(
         problems=("tmla-16", "sideband-taylor", "ccaa-8x4", "ccra-1", "broad-null"),
-        algorithms=("moead-de", "nsga2", "gde3", "deap-nsga2", "de", "random"),
+        algorithms=("portfolio", "moead-de", "nsga2", "gde3", "deap-nsga2", "de", "random"),
         runs=7,
         budget=10_000,
     ),

@@ -17,7 +17,7 @@ from tests.algorithms.fixtures import Recorder, boxed, dtlz2, run, sphere, zdt1
 
 every_algorithm = pytest.mark.parametrize("name", ALGORITHMS)
 SINGLE = [name for name, entry in ALGORITHMS.items() if not entry.multi_objective]
-WEIGHTED = [name for name in SINGLE if name != "random"]
+WEIGHTED = [name for name in SINGLE if name not in ("random", "portfolio")]
 
 
 def declared(name):

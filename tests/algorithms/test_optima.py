@@ -14,6 +14,7 @@ from tests.algorithms.fixtures import (
 )
 
 BUDGETS = {
+    "portfolio": 20_000,
     "moead-de": 40_000,
     "nsga2": 30_000,
     "spea2": 30_000,
@@ -61,7 +62,9 @@ def test_random_search_stays_far_from_those_optima():
         ("de", 20_000),
         ("degl", 40_000),
         ("clpso", 100_000),
+        ("cma-es", 50_000),
         ("l-shade", 30_000),
+        ("portfolio", 50_000),
         ("deap-cmaes", 50_000),
     ],
 )
