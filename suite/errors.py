@@ -2,6 +2,7 @@
 
 import difflib
 import platform
+import re
 from collections.abc import Iterable
 
 
@@ -12,7 +13,8 @@ class InputError(ValueError):
 def unknown(kind: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest ones that do."""
     names = list(valid)
-    if nearest := difflib.get_close_matches(name.lower(), names, n=3, cutoff=0.5):
+    wanted = re.sub(r"-?(i{2,3})$", lambda numeral: str(len(numeral[1])), name.lower())  # NSGA-II
+    if nearest := difflib.get_close_matches(wanted, names, n=3, cutoff=0.5):
         hint = f"did you mean {' or '.join(nearest)}?"
     else:
         hint = f"choose from {', '.join(names)}" if names else "there is none"

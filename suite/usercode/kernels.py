@@ -24,7 +24,8 @@ forgive_damage()
 
 @cache
 def keep_caches_apart() -> None:
-    caching.CacheImpl._locator_classes.insert(0, _Locator)
+    locators: list[Any] = caching.CacheImpl._locator_classes
+    locators.insert(0, _Locator)
 
 
 class _Locator(caching._CacheLocator):

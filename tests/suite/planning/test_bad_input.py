@@ -27,7 +27,7 @@ FILES = {
     [
         ("compare -p tmla16", "did you mean tmla-16"),
         ("compare -p 'tlma-*'", "unknown problem 'tlma-*'"),
-        ("compare -a NSGA2", "did you mean nsga2"),
+        ("compare -a NSGAII", "did you mean nsga2"),
         ("compare --suite standrad", "did you mean standard"),
         ("compare -p 'tmla[element=8]'", "did you mean elements"),
         ("compare -p 'tmla[elements=15]'", "even"),
