@@ -100,7 +100,11 @@ def _within(x: Array, bounds: Array) -> bool:
 @strict_leaf_kernel
 def _first_outside(X: Array, lower: Array, upper: Array) -> int:
     """The flat position of the first value that is NaN or out of bounds, or −1."""
-    for row in range(X.shape[0]):
+    within = True
+    for row in range(X.shape[0]):  # Without a branch, since nearly every batch is sound.
+        for column in range(X.shape[1]):
+            within &= (lower[column] <= X[row, column]) & (X[row, column] <= upper[column])
+    for row in range(0 if within else X.shape[0]):
         for column in range(X.shape[1]):
             if not lower[column] <= X[row, column] <= upper[column]:
                 return row * X.shape[1] + column

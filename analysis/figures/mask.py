@@ -1,7 +1,7 @@
 """One design of a single-objective problem: its pattern against the mask, and how it is fed."""
 
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,11 +18,12 @@ from problems.problem import Problem
 
 FORMATS = (".pdf", ".png", ".svg", ".eps")
 
-_PATTERN = {"color": BLUE, "linewidth": 1.0}
-_UPPER = {"color": VERMILION, "linewidth": 1.1}
-_LOWER = {"color": GREEN, "linewidth": 1.1, "linestyle": "--"}
-_BEAM = {"color": GREEN, "marker": "^", "markersize": 4, "linestyle": ""}
-_REACHED = {"color": "#555555", "linewidth": 0.7, "linestyle": ":"}
+_Line = dict[str, Any]
+_PATTERN: _Line = {"color": BLUE, "linewidth": 1.0}
+_UPPER: _Line = {"color": VERMILION, "linewidth": 1.1}
+_LOWER: _Line = {"color": GREEN, "linewidth": 1.1, "linestyle": "--"}
+_BEAM: _Line = {"color": GREEN, "marker": "^", "markersize": 4, "linestyle": ""}
+_REACHED: _Line = {"color": "#555555", "linewidth": 0.7, "linestyle": ":"}
 _WIDE_IN = WIDTH_IN - 0.72
 _TOP_PANEL_IN = (0.58, 0.25, _WIDE_IN, 2.0)
 _LOW_TOP_IN, _LOW_HEIGHT_IN, _HEIGHT_IN = 2.8, 0.9, 4.15
@@ -83,7 +84,7 @@ def _against(mask: Mask, elements: Elements, excess_db: float) -> Figure:
     limits = []
     for segment in mask.upper:
         span = _angles(segment, elements)
-        dot = {"marker": "v", "markersize": 4} if segment.from_deg == segment.to_deg else {}
+        dot: _Line = {"marker": "v", "markersize": 4} if segment.from_deg == segment.to_deg else {}
         drawn = segment.levels_db(span) + (excess_db if mask.is_pencil else 0.0)
         axes.plot(span, drawn, **_UPPER, **dot)
         axes.fill_between(span, drawn, 400, color=VERMILION, alpha=0.06, linewidth=0)

@@ -34,7 +34,7 @@ def build(
     Source: after Poli et al. (2010).
     """
     half = half_taper("chebyshev", elements, sidelobe_db)
-    on_times, x = np.r_[half[::-1], half] / half.max(), centred(0.5 * np.arange(elements))
+    on_times, x = np.r_[half[::-1], half] / half.max(), centred(np.arange(elements) / 2)
     everywhere = Mask(lower=(Segment(0, 0),), upper=(Segment(-90, 90),))
     sampling = sampling_of(everywhere, x[-1], SIDEBAND_SAMPLES_PER_LOBE)
     waves, feed = paired_waves(sampling, x)

@@ -10,6 +10,7 @@ from annotated_types import Interval, MultipleOf
 from problems.elements import Array, Elements
 from problems.families.common import Span, boxes, half_positions
 from problems.kernels import lattice
+from problems.kernels.blocks import blocks_of
 from problems.kernels.extremes import Roles
 from problems.masks.sampling import Run, grid, joined
 from problems.problem import Problem
@@ -42,7 +43,7 @@ def build(
         borders.table(waves.reshape(len(x) * len(y), -1)),
         borders.run.roles,
         borders.split,
-        _waves(x, u[:, lattice.ZOOM // 2]),
+        blocks_of(_waves(x, u[:, lattice.ZOOM // 2])),
         _waves(y, v[:, lattice.ZOOM // 2]).T.copy(),
         _waves(x, u).transpose(1, 0, 2).copy(),
         _waves(y, v).transpose(1, 2, 0).copy(),

@@ -42,13 +42,13 @@ def build(
     uniform_deg = uniform_beamwidth_deg(elements)
     densities = SAMPLES_PER_LOBE, SIDEBAND_SAMPLES_PER_LOBE
     if elements <= MOST_TABULATED:
-        waves = (even_waves(positions, density) for density in densities)
-        function = partial(tmla_objectives, *waves, harmonics)
+        carrier, sidebands = (even_waves(positions, density) for density in densities)
+        function = partial(tmla_objectives, carrier, sidebands, harmonics)
     else:
         from scipy.fft import next_fast_len
 
-        cells = (next_fast_len(round(half * density), real=True) for density in densities)
-        function = partial(_by_transform, *cells, harmonics)
+        fine, coarse = (next_fast_len(round(half * density), real=True) for density in densities)
+        function = partial(_by_transform, fine, coarse, harmonics)
     return Problem(
         **boxes(
             Span("amplitude", half, 1 / max_drr, 1),

@@ -8,6 +8,10 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import intrinsic
 
+from problems.kernel_cache import forgive_damage
+
+forgive_damage()
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Vectorised maxima, but nothing that changes rounding: a design must always get the same bits.

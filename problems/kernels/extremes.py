@@ -4,7 +4,7 @@ As in `curve`, second differences tell which cells could hide a peak or a dip. T
 such a cell give a cubic for each eighth of it, and Newton's method finds their extremes.
 
 A `field` has one row of samples if it is real, and two if it is complex. Regions begin and end on
-samples, and `roles` says of each sample where it lies.
+samples, and `roles` says of each sample where it lies. Samples fill a whole number of lanes.
 """
 
 import math
@@ -13,8 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.elements import Array
-from problems.kernels.compiled import fma, inline_kernel, kernel, leaf_kernel
+from problems.kernels import lanes
+from problems.kernels.compiled import inline_kernel, leaf_kernel
 from problems.kernels.curve import BEND_ALLOWANCE, MARGIN
+from problems.kernels.lanes import WIDTH, Lanes, fma, larger, load, size, smaller
 
 Roles = NDArray[np.uint8]
 
@@ -22,7 +24,7 @@ OUTSIDE = 0  # in a margin
 END = 1  # the last of its region
 INSIDE = 2  # the left end of a cell of a region
 
-_PIECES = 8
+_PIECES = WIDTH
 _TERMS = 4
 _TINY = 1e-300
 
@@ -46,45 +48,51 @@ def _taylor_weights() -> Array:
 _WEIGHTS = _taylor_weights()
 
 
-@kernel
-def work_space(samples: int) -> tuple[Array, Roles, Array]:
-    """What the searches need: levels and bends, a flag for each cell, and the cubics of one."""
-    return (
-        np.empty((2, samples)),
-        np.zeros(samples + 8, np.uint8),
-        np.zeros((2, _TERMS * _PIECES)),
-    )
+@inline_kernel
+def highest_level(field: Array, roles: Roles, stop: int, best: float, profiles: Array) -> float:
+    """The highest |field| in the regions before sample `stop`, or `best` if that is higher.
+
+    `profiles` is work space for two rows of samples.
+    """
+    samples, last = len(roles), (stop - 1) // WIDTH * WIDTH
+    tail, tops = (1 << (stop - last)) - 1, lanes.filled(best)
+    for i in range(0, last + 1, WIDTH):
+        level, bend = _with_bend(field, 0, i, last)
+        if len(field) == 1:
+            level, bend = size(level), size(bend)
+        else:
+            y, y_bend = _with_bend(field, samples, i, last)
+            level, bend = (
+                lanes.root(level * level + y * y),
+                lanes.root(bend * bend + y_bend * y_bend),
+            )
+        lanes.store(profiles, i, level)
+        lanes.store(profiles, samples + i, bend)
+        counted = lanes.at_least(roles, i, END) & (tail if i == last else -1)
+        tops = larger(tops, lanes.only(counted, level))
+    best, power = lanes.top(tops), lanes.filled(0.0)
+    for i in range(0, last + 1, WIDTH):
+        left, bend, after = load(profiles, i), load(profiles, samples + i), min(i + WIDTH, last)
+        right = lanes.following(left, load(profiles, after))
+        bend = BEND_ALLOWANCE * larger(bend, lanes.following(bend, load(profiles, samples + after)))
+        slack = bend / 2 - size(right - left)  # As `curve.ceiling`, without its division.
+        cells = lanes.above(slack * slack, 2 * bend * (best - larger(left, right)))
+        cells &= lanes.above(slack, 0.0) & lanes.at_least(roles, i, INSIDE)
+        cells &= tail if i == last else -1
+        while cells:
+            cell, zero = i + lanes.first_of(cells), lanes.filled(0.0)
+            x = _cubic(field[0], cell)
+            if len(field) == 1:  # Apart, so that the compiler drops the imaginary part's work.
+                power = larger(power, _peak_powers(x, (zero, zero, zero, zero)))
+            else:
+                power = larger(power, _peak_powers(x, _cubic(field[1], cell)))
+            cells &= cells - 1
+    return max(best, math.sqrt(lanes.top(power)))
 
 
-@leaf_kernel
-def highest_level(
-    field: Array, roles: Roles, stop: int, best: float, work: tuple[Array, Roles, Array]
-) -> float:
-    """The highest |field| in the regions before sample `stop`, or `best` if that is higher."""
-    profiles, flags, cubics = work
-    levels, bends = profiles[0], profiles[1]
-    best = _profile(field, roles, stop, best, levels, bends)
-    for i in range(stop - 1):
-        left, right = levels[i], levels[i + 1]
-        bend = BEND_ALLOWANCE * max(bends[i], bends[i + 1])
-        slack = bend / 2 - abs(right - left)  # As `curve.ceiling`, without its division.
-        tops = slack * slack > 2 * bend * (best - max(left, right))
-        flags[i] = (roles[i] == INSIDE) & (slack > 0) & tops
-    power = 0.0
-    words = flags[: (stop + 6) // 8 * 8].view(np.uint64)
-    for word in range(len(words)):
-        if words[word]:
-            for cell in range(8 * word, min(8 * word + 8, stop - 1)):
-                if flags[cell]:
-                    _expand(field, cell, cubics)
-                    power = max(power, _peak_power(cubics))
-    return max(best, math.sqrt(power))
-
-
-@leaf_kernel
-def lowest_level(field: Array, roles: Roles, first: int, work: tuple[Array, Roles, Array]) -> float:
-    """The lowest |field| in the regions from sample `first` on."""
-    _, flags, cubics = work
+@inline_kernel
+def lowest_level(field: Array, roles: Roles, first: int, flags: Roles) -> float:
+    """The lowest |field| in the regions from sample `first` on; `flags` is work space."""
     x, y, kinds = field[0, first:], field[-1, first:], roles[first:]
     imaginary = len(field) - 1.0
     power = 1 / _TINY
@@ -104,8 +112,7 @@ def lowest_level(field: Array, roles: Roles, first: int, work: tuple[Array, Role
         flags[i] = (kinds[i + 1] == INSIDE) & (chord < (least + stray) ** 2)
     for i in range(len(x) - 3):
         if flags[i]:
-            _expand(field, first + i + 1, cubics)
-            power = min(power, _dip_power(cubics))
+            power = min(power, _dip_power(field, first + i + 1))
     return math.sqrt(power)
 
 
@@ -116,74 +123,56 @@ def _bend(x: Array, i: int) -> float:
 
 
 @inline_kernel
-def _profile(
-    field: Array, roles: Roles, stop: int, best: float, levels: Array, bends: Array
-) -> float:
-    """Write |field| and |its second difference|; return the regions' top sample, or `best`."""
-    x, y = field[0], field[-1]
-    levels[0], bends[0] = math.sqrt(x[0] ** 2 + (len(field) - 1) * y[0] ** 2), 0.0
-    count = min(stop - 1, len(x) - 2)  # The lower regions follow, so no sample is left out.
-    if len(field) == 1:
-        for i in range(count):
-            levels[i + 1], bends[i + 1] = abs(x[i + 1]), abs(_bend(x, i))
-    else:
-        for i in range(count):
-            levels[i + 1] = math.sqrt(x[i + 1] ** 2 + y[i + 1] ** 2)
-            bends[i + 1] = math.sqrt(_bend(x, i) ** 2 + _bend(y, i) ** 2)
-    patterns, top = levels.view(np.int64), np.float64(best).view(np.int64)  # See `curve.largest`.
-    for i in range(stop):
-        top = max(top, patterns[i] & -np.int64(roles[i] != OUTSIDE))
-    return np.int64(top).view(np.float64)
+def _with_bend(field: Array, row_start: int, i: int, last: int) -> tuple[Lanes, Lanes]:
+    """Samples from i on, and their second differences, which are wrong at the very ends."""
+    x = load(field, row_start + i)
+    before = lanes.preceding(load(field, row_start + max(i - WIDTH, 0)), x)
+    return x, before - 2 * x + lanes.following(x, load(field, row_start + min(i + WIDTH, last)))
 
 
 @inline_kernel
-def _expand(field: Array, cell: int, cubics: Array) -> None:
-    for part in range(len(field)):
-        near = field[part, cell - (MARGIN - 1) :]
-        w = (near[0], near[1], near[2], near[3], near[4], near[5],
-             near[6], near[7], near[8], near[9], near[10], near[11])  # fmt: skip
-        for k in range(cubics.shape[1]):
-            value = 0.0
-            for i in range(2 * MARGIN):
-                value = fma(w[i], _WEIGHTS[i, k], value)
-            cubics[part, k] = value
+def _cubic(samples: Array, cell: int) -> tuple[Lanes, ...]:
+    """The terms of a cubic for each piece of a cell."""
+    a = b = c = d = lanes.filled(0.0)
+    for i in range(2 * MARGIN):
+        sample, row = samples[np.uint64(cell - (MARGIN - 1) + i)], i * _TERMS * _PIECES
+        a = fma(sample, load(_WEIGHTS, row), a)
+        b = fma(sample, load(_WEIGHTS, row + _PIECES), b)
+        c = fma(sample, load(_WEIGHTS, row + 2 * _PIECES), c)
+        d = fma(sample, load(_WEIGHTS, row + 3 * _PIECES), d)
+    return a, b, c, d
 
 
 @inline_kernel
-def _at(cubics: Array, part: int, piece: int, t: float) -> tuple[float, float, float]:
+def _at(cubic: tuple[Lanes, ...], t: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """A cubic's value, slope and second derivative."""
-    terms = cubics[part]
-    a, b = terms[piece], terms[piece + _PIECES]
-    c, d = terms[piece + 2 * _PIECES], terms[piece + 3 * _PIECES]
+    a, b, c, d = cubic
     return fma(t, fma(t, fma(t, d, c), b), a), fma(t, fma(t, 3 * d, 2 * c), b), fma(t, 6 * d, 2 * c)
 
 
 @inline_kernel
-def _newton(cubics: Array, piece: int, t: float, sign: float) -> tuple[float, float]:
+def _newton(
+    real: tuple[Lanes, ...], imag: tuple[Lanes, ...], t: Lanes, sign: float
+) -> tuple[Lanes, Lanes]:
     """The power at t, and the next t on the way down (`sign` 1) or up (−1)."""
-    x, dx, ddx = _at(cubics, 0, piece, t)
-    y, dy, ddy = _at(cubics, 1, piece, t)
+    x, dx, ddx = _at(real, t)
+    y, dy, ddy = _at(imag, t)
     slope, bend = x * dx + y * dy, dx * dx + dy * dy + x * ddx + y * ddy
-    step = sign * slope / max(sign * bend, abs(slope) / 4, _TINY)
-    return x * x + y * y, max(-1.0, min(t - step, 1.0))
+    step = sign * slope / larger(larger(sign * bend, size(slope) / 4), _TINY)
+    return x * x + y * y, larger(-1.0, smaller(t - step, 1.0))
+
+
+@inline_kernel
+def _peak_powers(real: tuple[Lanes, ...], imag: tuple[Lanes, ...]) -> Lanes:
+    return _newton(real, imag, _newton(real, imag, lanes.filled(0.0), -1.0)[1], -1.0)[0]
 
 
 @leaf_kernel
-def _peak_power(cubics: Array) -> float:
-    top = np.int64(0)
-    for piece in range(cubics.shape[1] // _TERMS):
-        t = _newton(cubics, piece, 0.0, -1.0)[1]
-        top = max(top, np.float64(_newton(cubics, piece, t, -1.0)[0]).view(np.int64))
-    return np.int64(top).view(np.float64)
-
-
-@leaf_kernel
-def _dip_power(cubics: Array) -> float:
-    bottom = np.float64(1 / _TINY).view(np.int64)
-    for piece in range(cubics.shape[1] // _TERMS):
-        t = _newton(cubics, piece, 0.0, 1.0)[1]
-        first, t = _newton(cubics, piece, t, 1.0)
-        second, t = _newton(cubics, piece, t, 1.0)
-        power = min(first, second, _newton(cubics, piece, t, 1.0)[0])
-        bottom = min(bottom, np.float64(power).view(np.int64))
-    return np.int64(bottom).view(np.float64)
+def _dip_power(field: Array, cell: int) -> float:
+    x, zero = _cubic(field[0], cell), lanes.filled(0.0)
+    y = _cubic(field[1], cell) if len(field) == 2 else (zero, zero, zero, zero)
+    t, least = _newton(x, y, zero, 1.0)[1], lanes.filled(1 / _TINY)
+    for _ in range(3):
+        power, t = _newton(x, y, t, 1.0)
+        least = smaller(least, power)
+    return -lanes.top(0.0 - least)

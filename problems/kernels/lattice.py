@@ -8,14 +8,14 @@ could hide the highest is sampled `ZOOM` times finer.
 import numpy as np
 
 from problems.elements import Array
-from problems.kernels.compiled import fma, inline_kernel, kernel, leaf_kernel
-from problems.kernels.curve import largest
-from problems.kernels.extremes import Roles, highest_level, work_space
+from problems.kernels import lanes
+from problems.kernels.blocks import superpose_rows
+from problems.kernels.compiled import inline_kernel, kernel, leaf_kernel
+from problems.kernels.extremes import Roles, highest_level
 from problems.kernels.masked import excess_db
-from problems.kernels.sums import superpose
 
 SAMPLES_PER_LOBE = 6.0
-ZOOM = 8  # which leaves a peak within 0.01 dB of a fine sample
+ZOOM = lanes.WIDTH  # which leaves a peak within 0.01 dB of a fine sample
 # What a sample of the grid is: far from the region, with a tile that meets it, or in it.
 FAR, NEAR, WITHIN = range(3)
 
@@ -38,23 +38,28 @@ def thinned_sidelobes(
 ) -> Array:
     """`sll_db` of rows of switches.
 
-    `along` holds each column's wave at the samples of u, and `across` each row's by sample of v.
+    `borders` and `along` are tables of `blocks`: each element's wave on the borders, and each
+    column's at the samples of u. `across` holds each row's by sample of v.
     The `fine` ones hold the same for each tile, and `inside` says which of its points count.
     """
-    rows, columns = across.shape[1], len(along)
+    rows, columns = across.shape[1], along.shape[1]
     F = np.empty((len(X), 1))
-    on, border = np.empty(rows * columns), np.empty((1, borders.shape[1]))
-    lines, field = np.empty((rows, along.shape[1])), np.empty(places.shape)
-    fine, work = np.empty((rows + 1, ZOOM)), work_space(borders.shape[1])
+    on, border = np.empty(rows * columns), np.empty((1, len(roles)))
+    lines, field = np.empty((rows, places.shape[1])), np.empty(places.shape)
+    line_blocks = np.empty((len(along), rows, lanes.WIDTH))
+    fine, profiles = np.empty((rows, ZOOM)), np.empty((2, len(roles)))
+    as_row, as_grid = on.reshape(1, -1), on.reshape(rows, columns)
     for design in range(len(X)):
         for n in range(len(on)):
             on[n] = 1.0 if X[design, n] >= 0.5 else 0.0
-        superpose(on, borders, border[0])
-        best = highest_level(border, roles, split, 0.0, work)
-        for row in range(rows):
-            superpose(on[row * columns : (row + 1) * columns], along, lines[row])
-        for j in range(len(across)):
-            superpose(across[j], lines, field[j])
+        superpose_rows(as_row, borders, border)
+        best = highest_level(border, roles, split, 0.0, profiles)
+        superpose_rows(as_grid, along, lines)
+        for block in range(len(along)):
+            for row in range(rows):
+                line = lanes.load(lines, (row * len(along) + block) * lanes.WIDTH)
+                lanes.store(line_blocks, (block * rows + row) * lanes.WIDTH, line)
+        superpose_rows(across, line_blocks, field)
         best = _highest_peak(on, field, fine_along, fine_across, places, inside, fine, best)
         F[design, 0] = excess_db(best, border[0, split])
     return F
@@ -71,20 +76,22 @@ def _highest_peak(
     fine: Array,
     best: float,
 ) -> float:
-    top = np.float64(best).view(np.int64)  # See `curve.largest`.
+    tops = lanes.filled(best)
+    for at in range(0, field.size, lanes.WIDTH):
+        within = lanes.at_least(places, at, WITHIN)
+        tops = lanes.larger(tops, lanes.only(within, lanes.size(lanes.load(field, at))))
+    best = lanes.top(tops)
     for j in range(len(field)):
-        for i in range(field.shape[1]):
-            pattern = np.float64(abs(field[j, i])).view(np.int64)
-            top = max(top, pattern & -np.int64(places[j, i] == WITHIN))
-    best = np.int64(top).view(np.float64)
-    for j in range(len(field)):
-        least, count = _LEAST_SHARE * best, 0
-        for i in range(field.shape[1]):
-            count += (abs(field[j, i]) > least) & (places[j, i] != FAR)
-        for i in range(field.shape[1] if count else 0):
-            worth_a_look = abs(field[j, i]) > least and places[j, i] != FAR
-            if worth_a_look and _ALLOWANCE * _estimate(field, j, i) > best:
-                best = _tile_peak(on, fine_along[i], fine_across[j], inside[j, i], fine, best)
+        least = _LEAST_SHARE * best
+        for first in range(0, field.shape[1], lanes.WIDTH):
+            at = j * field.shape[1] + first
+            high = lanes.above(lanes.size(lanes.load(field, at)), least)
+            high &= lanes.at_least(places, at, NEAR)
+            while high:
+                i = first + lanes.first_of(high)
+                if _ALLOWANCE * _estimate(field, j, i) > best:
+                    best = _tile_peak(on, fine_along[i], fine_across[j], inside[j, i], fine, best)
+                high &= high - 1
     return best
 
 
@@ -116,13 +123,14 @@ def _tile_peak(
 ) -> float:
     rows, columns = across.shape[1], len(along)
     for row in range(rows):
-        superpose(on[row * columns : (row + 1) * columns], along, fine[row])
-    levels = fine[rows]
+        line = lanes.filled(0.0)
+        for column in range(columns):
+            line = lanes.fma(on[row * columns + column], lanes.load(along, column * ZOOM), line)
+        lanes.store(fine, row * ZOOM, line)
+    tops = lanes.filled(best)
     for j in range(ZOOM):
-        for i in range(ZOOM):
-            value = 0.0
-            for row in range(rows):
-                value = fma(across[j, row], fine[row, i], value)
-            levels[i] = abs(value) * inside[j, i]
-        best = largest(levels, best)
-    return best
+        line = lanes.filled(0.0)
+        for row in range(rows):
+            line = lanes.fma(across[j, row], lanes.load(fine, row * ZOOM), line)
+        tops = lanes.larger(tops, lanes.only(lanes.at_least(inside, j * ZOOM, 1), lanes.size(line)))
+    return lanes.top(tops)

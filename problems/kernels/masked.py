@@ -1,6 +1,7 @@
 """How far patterns poke through a mask, for each way of feeding or placing the elements.
 
 `waves`, `roles` and `split` describe the samples of `masks.sampling`: upper segments, then lower.
+`waves` is a table of `blocks`.
 """
 
 import math
@@ -8,14 +9,17 @@ import math
 import numpy as np
 
 from problems.elements import FLOOR_DB, Array
-from problems.kernels.compiled import fma, inline_kernel, kernel, leaf_kernel
-from problems.kernels.extremes import Roles, highest_level, lowest_level, work_space
-from problems.kernels.sums import FLOOR, cosine_sum, decibels, sincospi, superpose
+from problems.kernels.blocks import GROUP, superpose_rows
+from problems.kernels.compiled import inline_kernel, kernel, leaf_kernel
+from problems.kernels.extremes import Roles, highest_level, lowest_level
+from problems.kernels.sums import FLOOR, cosine_sum, decibels, sincospi
 
 # What a design's first variables do to the amplitudes.
 FIXED, SCALED, SWITCHED = range(3)
 # The rows of a `feed`. Elements at ±x share a pair of waves, and `SIDE` is the sign of x.
 AMPLITUDE, PHASE_DEG, PAIR, SIDE = range(4)
+
+_CHUNK = 16  # designs whose weights are worked out together
 
 
 @inline_kernel
@@ -27,10 +31,9 @@ def excess_db(highest: float, lowest: float) -> float:
 @kernel
 def taper_excess(waves: Array, roles: Roles, split: int, control: int, X: Array) -> Array:
     """The excess of rows of amplitudes or switches, one for each of the real `waves`."""
-    F = np.empty((len(X), 1))
-    weights, field = np.empty(len(waves)), np.empty((1, waves.shape[1]))
-    work = work_space(waves.shape[1])
-    _taper_excess(waves, roles, split, control, X, weights, field, work, F)
+    F, profiles = np.empty((len(X), 1)), np.empty((2, len(roles)))
+    weights, fields = np.empty((GROUP, waves.shape[1])), np.empty((GROUP, len(roles)))
+    _taper_excess(waves, roles, split, control, X, weights, fields, profiles, F)
     return F
 
 
@@ -42,14 +45,19 @@ def _taper_excess(
     control: int,
     X: Array,
     weights: Array,
-    field: Array,
-    work: tuple[Array, Roles, Array],
+    fields: Array,
+    profiles: Array,
     F: Array,
 ) -> None:
-    for row in range(len(X)):
-        _amplitudes(control, X[row], weights)
-        superpose(weights, waves, field[0])
-        F[row, 0] = excess_db(highest_level(field, roles, split, 0.0, work), field[0, split])
+    for first in range(0, len(X), GROUP):
+        count = min(GROUP, len(X) - first)
+        for k in range(count):
+            _amplitudes(control, X[first + k], weights[k])
+        superpose_rows(weights[:count], waves, fields)
+        for k in range(count):
+            F[first + k, 0] = highest_level(fields[k : k + 1], roles, split, 0.0, profiles)
+        for k in range(count):
+            F[first + k, 0] = excess_db(F[first + k, 0], fields[k, split])
 
 
 @kernel
@@ -68,28 +76,62 @@ def weights_excess(
     `waves` holds a cosine and a sine for each pair. Free phases are rounded to `phase_step_deg`,
     unless that is 0. With one of the two `parts`, the pattern is the real part of the sum.
     """
-    count = feed.shape[1]
-    first_phase = 0 if control == FIXED else count
-    F = np.empty((len(X), 1))
-    amplitudes, phases, phasors = np.empty(count), np.zeros(count), np.empty((2, count))
-    weights, field = np.empty((2, len(waves))), np.empty((parts, waves.shape[1]))
-    work = work_space(waves.shape[1])
-    for row in range(len(X)):
-        _amplitudes(control, X[row], amplitudes)
-        for n in range(X.shape[1] - first_phase):
-            phases[n] = X[row, first_phase + n]
-        if phase_step_deg:
-            for n in range(count):
-                phases[n] = np.rint(phases[n] / phase_step_deg) * phase_step_deg
-        for n in range(count):
-            sine, cosine = sincospi((feed[PHASE_DEG, n] + phases[n]) / 180)
-            size = feed[AMPLITUDE, n] * amplitudes[n]
-            phasors[0, n], phasors[1, n] = size * cosine, size * sine
-        _sample(waves, feed, phasors, weights, field)
-        F[row, 0] = excess_db(
-            highest_level(field, roles, split, 0.0, work), lowest_level(field, roles, split, work)
-        )
+    F, flags = np.empty((len(X), 1)), np.empty(len(roles), np.uint8)
+    designs = min(len(X), _CHUNK)
+    phasors, profiles = np.empty((2, designs * feed.shape[1])), np.empty((2, len(roles)))
+    weights, fields = np.empty((parts * designs, waves.shape[1])), np.empty((GROUP, len(roles)))
+    for first in range(0, len(X), _CHUNK):
+        chunk = X[first : first + _CHUNK]
+        used = weights[: parts * len(chunk)]
+        _weigh(feed, control, phase_step_deg, chunk, phasors, used)
+        _excesses(waves, roles, split, used, parts, fields, profiles, flags, F[first:])
     return F
+
+
+@leaf_kernel
+def _weigh(
+    feed: Array, control: int, phase_step_deg: float, X: Array, phasors: Array, weights: Array
+) -> None:
+    """Write the weights of the waves for each part of each design; `phasors` is work space."""
+    count, parts = feed.shape[1], len(weights) // len(X)
+    sizes, angles = phasors[0], phasors[1]
+    for row in range(len(X)):
+        own_sizes, own_angles = sizes[row * count : (row + 1) * count], angles[row * count :]
+        _amplitudes(control, X[row], own_sizes)
+        free = X[row, 0 if control == FIXED else count :]
+        for n in range(count):
+            phase_deg = free[n] if len(free) else 0.0
+            if phase_step_deg:
+                phase_deg = np.rint(phase_deg / phase_step_deg) * phase_step_deg
+            own_sizes[n] *= feed[AMPLITUDE, n]
+            own_angles[n] = feed[PHASE_DEG, n] + phase_deg
+    for i in range(len(X) * count):  # One long loop, which vectorises however few the elements.
+        sine, cosine = sincospi(angles[i] / 180)
+        sizes[i], angles[i] = sizes[i] * cosine, sizes[i] * sine
+    _pair_up(feed, phasors, parts, weights)
+
+
+@leaf_kernel
+def _excesses(
+    waves: Array,
+    roles: Roles,
+    split: int,
+    weights: Array,
+    parts: int,
+    fields: Array,
+    profiles: Array,
+    flags: Roles,
+    F: Array,
+) -> None:
+    row = 0
+    for first in range(0, len(weights), GROUP):
+        group = weights[first : first + GROUP]
+        superpose_rows(group, waves, fields)
+        for k in range(0, len(group), parts):
+            field = fields[k : k + parts]
+            highest = highest_level(field, roles, split, 0.0, profiles)
+            F[row, 0] = excess_db(highest, lowest_level(field, roles, split, flags))
+            row += 1
 
 
 @kernel
@@ -106,14 +148,14 @@ def position_excess(
     amplitudes, field = np.empty(count), np.zeros((1, len(u)))
     amplitudes[:] = 1.0
     amplitudes[0] = 1.0 if first else 0.5
-    work = work_space(len(u))
+    profiles = np.empty((2, len(u)))
     for row in range(len(X)):
         place(first, least_gap, spare, X[row], positions)
         for n in range(count):
             starts[n], steps[n] = 2 * positions[n] * u[0], 2 * positions[n] * (u[1] - u[0])
         cosine_sum(amplitudes, starts, steps, field[0])
         peak = count - 1 + amplitudes[0]
-        F[row, 0] = excess_db(highest_level(field, roles, split, 0.0, work), peak)
+        F[row, 0] = excess_db(highest_level(field, roles, split, 0.0, profiles), peak)
     return F
 
 
@@ -136,8 +178,8 @@ def shifted_sidebands(
     count = len(on_times)
     F = np.empty((len(X), 1))
     sizes, bounds = np.empty((harmonics, count)), np.zeros(harmonics)
-    phasors, weights = np.empty((2, count)), np.empty((2, len(waves)))
-    field, work = np.empty((2, waves.shape[1])), work_space(waves.shape[1])
+    phasors, weights = np.empty((2, count)), np.empty((2, waves.shape[1]))
+    field, profiles = np.empty((2, len(roles))), np.empty((2, len(roles)))
     peak = 0.0
     for n in range(count):
         peak += on_times[n]
@@ -154,8 +196,9 @@ def shifted_sidebands(
             for n in range(count):
                 sine, cosine = sincospi((k + 1) * (on_times[n] + 2 * X[row, n]))
                 phasors[0, n], phasors[1, n] = sizes[k, n] * cosine, -sizes[k, n] * sine
-            _sample(waves, feed, phasors, weights, field)
-            level = highest_level(field, roles, split, level, work)
+            _pair_up(feed, phasors, 2, weights)
+            superpose_rows(weights, waves, field)
+            level = highest_level(field, roles, split, level, profiles)
         F[row, 0] = decibels(level, peak)
     return F
 
@@ -175,40 +218,21 @@ def _amplitudes(control: int, x: Array, out: Array) -> None:
         out[:] = 1.0
 
 
-@leaf_kernel
-def _sample(waves: Array, feed: Array, phasors: Array, weights: Array, field: Array) -> None:
-    """Write the field of the elements' complex weights; `weights` is work space."""
-    for part in range(2):
-        for i in range(len(waves)):
-            weights[part, i] = 0.0
-    for n in range(feed.shape[1]):
-        cosine, side = np.uint64(2 * feed[PAIR, n]), feed[SIDE, n]
+@inline_kernel
+def _pair_up(feed: Array, phasors: Array, parts: int, weights: Array) -> None:
+    """Write the weights of the waves, for each part of each design.
+
+    `phasors` holds the real and the imaginary weights of the elements, design after design.
+    """
+    count, designs = feed.shape[1], len(weights) // parts
+    weights[:] = 0.0
+    for n in range(count):
+        cosine, side = np.uint64(np.int64(2 * feed[PAIR, n])), feed[SIDE, n]
         sine = cosine + np.uint64(1)
-        weights[0, cosine] += phasors[0, n]
-        weights[1, cosine] += phasors[1, n]
-        weights[0, sine] -= side * phasors[1, n]
-        weights[1, sine] += side * phasors[0, n]
-    if len(field) == 1:
-        superpose(weights[0], waves, field[0])
-    else:
-        _superpose_both(weights, waves, field[0], field[1])
-
-
-@leaf_kernel
-def _superpose_both(weights: Array, waves: Array, real: Array, imag: Array) -> None:
-    """As `superpose` for two rows of weights, reading the waves once."""
-    rows = len(waves)
-    real[:], imag[:] = 0.0, 0.0
-    for n in range(0, rows - 7, 8):
-        p, q, block = weights[0, n:], weights[1, n:], waves[n:]
-        a = (p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7])
-        b = (q[0], q[1], q[2], q[3], q[4], q[5], q[6], q[7])
-        for j in range(len(real)):
-            x, y = real[j], imag[j]
-            for i in range(8):
-                x, y = fma(a[i], block[i, j], x), fma(b[i], block[i, j], y)
-            real[j], imag[j] = x, y
-    for n in range(rows - rows % 8, rows):
-        c, d, wave = weights[0, n], weights[1, n], waves[n]
-        for j in range(len(real)):
-            real[j], imag[j] = fma(c, wave[j], real[j]), fma(d, wave[j], imag[j])
+        for design in range(designs):
+            at, row = np.uint64(design * count + n), np.uint64(design * parts)
+            weights[row, cosine] += phasors[0, at]
+            weights[row, sine] -= side * phasors[1, at]
+            if parts == 2:
+                weights[row + np.uint64(1), cosine] += phasors[1, at]
+                weights[row + np.uint64(1), sine] += side * phasors[0, at]

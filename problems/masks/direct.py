@@ -73,7 +73,7 @@ def _outside_ellipse(elements: Elements, edge_u: float, edge_v: float) -> float:
 
     def border(a: float, b: float) -> float:
         def height(angles: Array) -> Array:
-            return abs(field(elements, a * np.cos(angles), b * np.sin(angles)))
+            return np.abs(field(elements, a * np.cos(angles), b * np.sin(angles)))
 
         return _highest(height, 0, 2 * np.pi, 2 * np.pi * _extent(elements))
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.elements import Array
+from problems.kernels.blocks import blocks_of
 from problems.kernels.curve import MARGIN, SAMPLES_PER_LOBE
 from problems.kernels.extremes import END, INSIDE, OUTSIDE, Roles
 from problems.masks.mask import Mask, Segment
@@ -43,10 +44,8 @@ class Sampling(NamedTuple):
         return 2 * np.pi * (np.outer(x, self.run.u) + np.outer(y, self.run.v))
 
     def table(self, waves: Array) -> Array:
-        """Waves by row and sample, over the mask's level, from the start of a cache line."""
-        memory = np.empty(waves.size + 8)
-        start = -memory.ctypes.data % 64 // 8
-        return np.multiply(waves, self.run.gain, out=memory[start : start - 8].reshape(waves.shape))
+        """The kernels' table of waves that are given by row and sample, over the mask's level."""
+        return blocks_of(waves * self.run.gain)
 
 
 def sampling_of(mask: Mask, reach: float, samples_per_lobe: float = SAMPLES_PER_LOBE) -> Sampling:

@@ -15,7 +15,7 @@ _STEP = 1e-7  # of a variable's range, for derivatives
 def polished(problem: Problem, x: Array, rng: np.random.Generator, moves: int = 1000) -> Array:
     """A design at least as good as `x`: `moves` of tabu search if it is discrete, then SLSQP."""
     if problem.family and problem.variables[0] == "switch_1":
-        return _tabu(problem, 1.0 * (x >= 0.5), np.eye(len(x)), 2.0, rng, moves)
+        return _tabu(problem, np.where(x >= 0.5, 1.0, 0.0), np.eye(len(x)), 2.0, rng, moves)
     if isinstance(problem, FeedProblem) and (step_deg := problem.feed.phase_step_deg):
         steps = step_deg * np.eye(len(x))[-len(problem.feed.layout.x) :]
         x = _tabu(problem, x, np.r_[steps, -steps], 360.0, rng, moves)

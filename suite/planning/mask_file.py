@@ -143,7 +143,7 @@ def _segments(file: _Table, side: str) -> list[list[float]]:
 def _segment(table: _Table) -> list[float]:
     table.allow(_SEGMENT_KEYS)
     for key in ("from_deg", "to_deg"):
-        if _within(angle := table.values.get(key), -math.inf, math.inf) and abs(angle) > 90:
+        if _within(angle := table.values.get(key, 0), -math.inf, math.inf) and abs(angle) > 90:
             cause = "is outside the visible range: angles count from broadside, −90 to 90"
             raise table.fault(key, f"= {angle} {cause}")
     start, stop = (table.number(key, -90, 90) for key in ("from_deg", "to_deg"))

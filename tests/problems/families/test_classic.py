@@ -72,6 +72,14 @@ def test_other_parameters_match_direct_sums(family, parameters):
     assert worst_error_db(problem, designs(problem, 2)) <= tolerance_db(problem)
 
 
+@pytest.mark.parametrize("count", [1, 2, 3, 5, 17])
+@pytest.mark.parametrize("name", ["amplitude-24", "cosecant-24", "circular-12"])
+def test_a_last_group_that_is_not_full_gives_the_same_bits(name, count):
+    problem = build(name)
+    X = near_the_best(problem, 32)
+    assert np.array_equal(problem.evaluate(X[-count:]), problem.evaluate(X)[-count:])
+
+
 def test_boxes_and_budgets():
     found = [(*p.ideal, *p.nadir, p.budget // 1000) for p in map(build, CLASSIC)]
     assert found == [

@@ -48,7 +48,9 @@ def written(folder, text, table=TABLE):
 def test_what_is_not_free_comes_from_the_table(tmp_path, settings, x, amplitudes, phases_deg):
     problem = suite.get_problem(written(tmp_path, f"{FROM_TABLE}{settings}\n{BEAM}{SIDES}"))
     weights = amplitudes * np.exp(1j * np.radians(phases_deg))
-    expected = line_excess([1.3, -0.2, 0.6, 2.2], weights, [(0, 0, 0)], [(-90, -20, 0), (20, 90, 0)])
+    expected = line_excess(
+        [1.3, -0.2, 0.6, 2.2], weights, [(0, 0, 0)], [(-90, -20, 0), (20, 90, 0)]
+    )
     assert problem.objectives == ("sll_db",)
     assert problem.evaluate(x) == pytest.approx([expected], abs=1e-3)
     assert problem.elements(x).weights == pytest.approx(weights)
