@@ -70,7 +70,7 @@ def reference_points(objectives: int, at_least: int) -> Array:
     outer = simplex_lattice(objectives, at_least)
     if outer.all(axis=1).any():
         return outer
-    inner = simplex_lattice(objectives, np.count_nonzero(outer[:, 0]))
+    inner = simplex_lattice(objectives, int(np.count_nonzero(outer[:, 0])))
     return np.concatenate((outer, (inner + 1 / objectives) / 2))
 
 

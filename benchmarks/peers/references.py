@@ -181,5 +181,11 @@ REFERENCES = [
     Reference("gwo", "mealpy", _mealpy(mealpy.GWO.OriginalGWO), 6000),
     Reference("woa", "mealpy", _mealpy(mealpy.WOA.OriginalWOA), 6000, same_algorithm=False),
     Reference("woa", "mealpy, mended", _mealpy(PublishedWOA), 6000),
-    Reference("paes", "Platypus", partial(_platypus, partial(platypus.PAES, divisions=32)), 8000),
+    Reference(
+        "paes",
+        "Platypus",
+        partial(_platypus, partial(platypus.PAES, divisions=32)),
+        8000,
+        same_algorithm=False,
+    ),
 ]
