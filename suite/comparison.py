@@ -12,6 +12,7 @@ from suite import console
 from suite.errors import InputError, unknown
 from suite.planning.plan import Algorithms, Plan, Problems, make_plan, whole_number
 from suite.running.compiling import announce_compiling
+from suite.running.here import can_run_here, run_here
 from suite.running.local import run_locally
 from suite.running.task import Outcome, Task
 from suite.storage.records import Record
@@ -132,6 +133,8 @@ def _summary(plan: Plan, planned: int, lacking: int) -> str:
 def _outcomes(
     tasks: Sequence[Task], jobs: int | None, timeout: float | None, scheduler: Any
 ) -> Generator[Outcome, None, None]:
+    if scheduler is None and can_run_here(tasks, jobs, timeout):
+        return run_here(tasks)
     if scheduler is None:
         return run_locally(tasks, jobs, timeout)
     from suite.running.cluster import run_on_cluster

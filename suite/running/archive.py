@@ -1,15 +1,17 @@
 """Every non-dominated objective vector of a run, with the design that gave it."""
 
 import tempfile
+import weakref
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.indicators.compromise import RULES
-from analysis.indicators.quality import hypervolume, nondominated, normalise
+from analysis.indicators.quality import hypervolume, normalise
 from problems.elements import Array
 from problems.kernels.compiled import strict_kernel
 from problems.problem import Problem
+from suite.running.sieve import sieved_nondominated
 from suite.storage.records import Front
 
 STORED_DESIGNS = 300
@@ -33,6 +35,7 @@ class Archive:
         first = min(100, max(1, budget // 100))
         self._checkpoints = {round(count) for count in np.geomspace(first, budget, CHECKPOINTS)}
         self._log = tempfile.SpooledTemporaryFile(_DESIGN_BYTES_IN_MEMORY)  # noqa: SIM115
+        weakref.finalize(self, self._log.close)  # A run that fails is never finished.
         self._log_length = 0
         self._log_rows = np.empty(0, np.int64)
 
@@ -62,13 +65,13 @@ class Archive:
     def _merge(self, X: Array, F: Array) -> None:
         members = len(self.objectives)
         merged = np.concatenate([self.objectives, F])
-        keep = nondominated(merged)
-        newcomers = X[keep[members:]]
+        keep = sieved_nondominated(merged)
+        newcomers = X.compress(keep[members:], axis=0)
         self._log.write(newcomers.tobytes())
         new_rows = self._log_length + np.arange(len(newcomers))
         self._log_length += len(newcomers)
         self._log_rows = np.concatenate([self._log_rows[keep[:members]], new_rows])
-        self.objectives = merged[keep]
+        self.objectives = merged.compress(keep, axis=0)
 
     def _note_hypervolume(self) -> None:
         if self.evaluations not in self.curve:

@@ -1,5 +1,6 @@
 """The problem as an algorithm gets it: every evaluation checked, counted and archived."""
 
+import io
 import os
 import threading
 import weakref
@@ -75,8 +76,7 @@ class Evaluator:
             disguise.table if disguise else np.array([problem.lower, problem.upper], float)
         )
         self._capacity = max(1, _BUFFER_VALUES // max(len(problem.variables), 32))
-        self._X: list[bytes] = []
-        self._F: list[bytes] = []
+        self._X, self._F = io.BytesIO(), io.BytesIO()
         self._flush_at = min(self._capacity, budget)
         self._lock: Any = threading.Lock()
         self.evaluations = self.clipped = 0
@@ -125,9 +125,7 @@ class Evaluator:
         """Hand what has been noted to the archive."""
         if count := self.evaluations - self.archive.evaluations:
             with self.overhead:
-                X, F = (np.frombuffer(b"".join(n)).reshape(count, -1) for n in (self._X, self._F))
-                self._X, self._F = [], []
-                self.archive.add(X, F)
+                self.archive.add(_rewound(self._X, count), _rewound(self._F, count))
             self._flush_at = min(self.evaluations + self._capacity, self._budget)
 
     def _evaluate_batch(self, X: np.ndarray) -> Array:
@@ -169,8 +167,8 @@ class Evaluator:
         began = perf_counter()
         F = self._function(rows)
         self.objective_wall_seconds += perf_counter() - began
-        self._X.append(rows.tobytes())
-        self._F.append(F.tobytes())
+        self._X.write(rows)
+        self._F.write(F.tobytes())
         self.evaluations += count
         return F
 
@@ -180,6 +178,13 @@ class Evaluator:
 
     def __reduce__(self) -> NoReturn:
         raise TypeError(PASS_A_BATCH)
+
+
+def _rewound(notes: io.BytesIO, rows: int) -> Array:
+    """A view of what was written, which the next notes will overwrite: fresh memory is slow."""
+    values = notes.tell() // _FLOAT.itemsize
+    notes.seek(0)
+    return np.frombuffer(notes.getbuffer(), count=values).reshape(rows, -1)
 
 
 class _Barred:

@@ -19,6 +19,7 @@ from suite.running.archive import STORED_DESIGNS, Archive, representatives
 from suite.running.clocks import timing_numba
 from suite.running.disguise import Disguise
 from suite.running.evaluator import PASS_A_BATCH, Evaluator, InAnotherProcess
+from suite.running.sieve import sieved_nondominated
 from suite.running.task import Outcome, Task
 from suite.running.versions import check_algorithm, check_problem
 from suite.running.watch import Watch
@@ -31,8 +32,8 @@ _WARM_UP_BUDGET = 1000
 _warmed_up: set[object] = set()
 
 
-def execute(task: Task) -> Outcome:
-    """Do the run. Whatever the algorithm raises, `SystemExit` too, makes it a failed one."""
+def execute(task: Task, passing: tuple[type[BaseException], ...] = ()) -> Outcome:
+    """Do the run. Whatever it raises but those `passing`, `SystemExit` too, makes it fail."""
     seed = task.series.seed(task.run)
     evaluator = None
 
@@ -50,6 +51,8 @@ def execute(task: Task) -> Outcome:
         evaluator = _evaluator(problem, task, task.budget)
         watch = Watch(evaluator, give_up)
         search(solve, evaluator, seed, watch)
+    except passing:
+        raise
     except BaseException as error:
         return task.failed(_explained(error), evaluator.evaluations if evaluator else 0)
     if evaluator.evaluations == 0:
@@ -128,6 +131,7 @@ def warm_up(task: Task) -> None:
         if _is_new(("harness", series.disguised)):
             line = np.linspace([0.0, 1.0], [1.0, 0.0], STORED_DESIGNS + 1)
             representatives(line, np.zeros(2), np.ones(2))
+            sieved_nondominated(line.repeat(20, axis=0))
             evaluator = _evaluator(_cheap_problem(series), task, 2)
             evaluator.evaluate(np.zeros(len(series.problem.variables)))
             evaluator.evaluate(np.zeros((1, len(series.problem.variables))))

@@ -1,0 +1,37 @@
+"""Runs in the calling process are those of a worker, and leave the caller as it was."""
+
+import random
+
+import numpy as np
+import pytest
+
+import suite
+from suite import comparison
+from suite.running import run
+
+PLAN = {"problems": ["tmla-16"], "runs": 1, "budget": 3000, "progress": False}
+
+
+def test_the_same_results_as_in_a_worker_and_no_worker_starts(tmp_path, monkeypatch):
+    names = ["portfolio", "cma-es", "nsga2"]
+    there = suite.compare(algorithms=names, jobs=1, timeout=600, out=tmp_path / "there", **PLAN)
+    monkeypatch.setattr(comparison, "run_locally", None)
+    state = random.getstate()
+    with np.errstate(all="raise"):
+        here = suite.compare(algorithms=names, jobs=1, out=tmp_path / "here", **PLAN)
+    assert random.getstate() == state
+    for name in names:
+        np.testing.assert_array_equal(
+            here.front("tmla-16", name, 0), there.front("tmla-16", name, 0)
+        )
+
+
+def test_ctrl_c_stops_the_study_and_is_not_stored_as_a_failed_run(tmp_path, monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(run, "search", interrupted)
+    monkeypatch.setattr(run, "_is_new", lambda key: False)
+    with pytest.raises(KeyboardInterrupt):
+        suite.compare(algorithms=["gde3"], jobs=1, out=tmp_path, **PLAN)
+    assert not list(tmp_path.rglob("*.npz"))
