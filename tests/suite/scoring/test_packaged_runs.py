@@ -14,6 +14,7 @@ KINDS = [kind for kind in baseline.KINDS if baseline.problems(kind)]
 #: Cheap runs whose searches compare objective values and do no arithmetic with them, so that a
 #: last bit, which may differ on another processor, does not send them elsewhere.
 SAMPLE = [("sideband-taylor", "random"), ("sideband-taylor", "de"), ("broad-null", "gde3")]
+SAMPLE += [("amplitude-24", "de")]
 
 
 def planned(disguised, problems=None, algorithms=None, suite=None):
