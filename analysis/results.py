@@ -84,7 +84,7 @@ class Results:
     - `problem`, `problem_version`, `budget`: the row's case, which `cases` must hold
     - `algorithm`, `run`, `evaluations`, `objectives` (their number)
     - `disguised`; `own`, true for the user's algorithms; `reference` and `reference_hash`
-    - `copy_of`: the earlier run that this one is identical to, or NaN
+    - `duplicate`: whether the run is identical to an earlier one
     - `clipped`: the share of its designs that were moved onto the bounds
     - `status`: ok, failed or missing; only ok rows need scores
     - `origin`: run (here), baseline (CPU times are from another machine) or imported

@@ -47,12 +47,13 @@ class Study:
     def runs(self) -> pd.DataFrame:
         """A row per run, as in runs.csv."""
         planned = self.results.runs.drop(columns=list(LIMIT_COLUMNS), errors="ignore")
+        planned = self._if_in_db(planned, "gap_db")
         return planned[planned["status"] != "missing"].reset_index(drop=True)
 
     @cached_property
     def leaderboard(self) -> pd.DataFrame:
         """A row per track and algorithm, as in leaderboard.csv."""
-        return leaderboard(self.results.runs)
+        return self._if_in_db(leaderboard(self.results.runs), "mean_gap_db")
 
     @cached_property
     def bias(self) -> pd.DataFrame:
@@ -174,6 +175,11 @@ class Study:
                 f"Warning: {path} is out of date, because it could not be replaced. If another "
                 "program has it open, close it and repeat the command: no run is computed again."
             )
+
+    def _if_in_db(self, table: pd.DataFrame, column: str) -> pd.DataFrame:
+        """`table`, with `column` only if the study has a problem that it applies to."""
+        in_db = any(case.in_db for case in self.results.cases)
+        return table if in_db else table.drop(columns=column)
 
     def _target(self, directory: str | PathLike[str] | None) -> Path:
         if directory is None and len(self.directories) > 1:

@@ -64,7 +64,7 @@ def problem_ranks(runs: pd.DataFrame) -> pd.DataFrame:
         outside=ok & (scores["hv"] == 0),
         imported=imported,
         baseline=runs["origin"] == "baseline",
-        copies=runs["copy_of"].notna(),
+        copies=runs["duplicate"],
         clipped_designs=runs["clipped"] * runs["evaluations"],
     )
     groups = runs.groupby([*RANKING, "case", *CASE, "disguised", "algorithm"], sort=False)

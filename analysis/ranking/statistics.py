@@ -50,7 +50,7 @@ class Friedman:
 
 def independent(runs: pd.DataFrame) -> pd.DataFrame:
     """Runs as every test takes them: scores rounded, and identical runs only once."""
-    return runs[runs["copy_of"].isna()].round(DECIMALS)
+    return runs[~runs["duplicate"]].round(DECIMALS)
 
 
 def compare_pair(

@@ -35,7 +35,7 @@ def _protocol(results: Results, contests: list[Contest]) -> list[str]:
         )
     if len(names := runs["algorithm"][runs["clipped"] > 0].unique()):
         sentences.append(f"Designs of {listed(names)} outside the bounds were moved onto them.")
-    if len(names := runs["algorithm"][runs["copy_of"].notna()].unique()):
+    if len(names := runs["algorithm"][runs["duplicate"]].unique()):
         sentences.append(f"Runs of {listed(names)} that were identical count as one in the tests.")
     origins = {
         "baseline": "The results of {} are ArrayBench's packaged baseline, run on another machine.",

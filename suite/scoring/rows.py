@@ -27,7 +27,7 @@ _FIRST = ["problem", "algorithm", "run", "seed", "status", "evaluations"]
 _SCORES = ["hv", "hv_gap", "r2", "igd_plus", "front_size"]
 _LAST = ["cpu_seconds", "eval_seconds", "budget", "objectives", "problem_version"]
 _LAST += ["algorithm_version", "origin", "reference", "reference_hash", "note"]
-_LAST += ["disguised", "own", "share", "gap_db", "anytime", "clipped", "copy_of"]
+_LAST += ["disguised", "own", "share", "gap_db", "anytime", "clipped", "duplicate"]
 
 
 def results_of(slots: Sequence[Slot], requests: Sequence[Request]) -> Results:
@@ -135,7 +135,7 @@ def _row(slot: Slot, case: Case, original: int | None) -> dict[str, object]:
         "note": "; ".join(_remarks(slot, original)),
         "disguised": series.disguised,
         "clipped": record.clipped / max(record.evaluations, 1) if record else 0.0,
-        "copy_of": np.nan if original is None else float(original),
+        "duplicate": original is not None,
     }
     if record and record.status == "ok":
         names = (f"best_{name}" for name in series.problem.objectives)

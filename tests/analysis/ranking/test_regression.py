@@ -59,6 +59,6 @@ def test_plain_runs_are_held_only_to_plain_ones():
 
 
 def test_identical_runs_count_once():
-    repeated = runs({("p", "a"): [0.1] * 7}).assign(copy_of=[np.nan, *[0] * 6])
+    repeated = runs({("p", "a"): [0.1] * 7}).assign(duplicate=np.arange(7) > 0)
     with pytest.raises(ValueError, match="distinct runs"):
         regressions(repeated, runs({("p", "a"): BEFORE}))

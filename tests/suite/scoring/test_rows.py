@@ -59,7 +59,7 @@ def test_identical_runs_get_a_warning_and_no_verdict(serial, tmp_path):
     assert [note[:60] for note in study.notes] == [
         "Warning: self_seeded has 4 runs identical to an earlier one,"
     ]
-    assert study.runs.groupby("algorithm")["copy_of"].count().to_dict() == {
+    assert study.runs.groupby("algorithm")["duplicate"].sum().to_dict() == {
         "converges": 0,
         "sample": 0,
         "self_seeded": 4,
@@ -85,7 +85,7 @@ def test_levels_gaps_and_targets_in_db(serial, tmp_path):
     # Nothing is within 10 dB until evaluation 21, which is a checkpoint.
     assert board["anytime"]["converges"] == pytest.approx(np.log10(1000 / 21) / 3)
     ecdf = runtime_ecdf(study.results, rankings(study.results)[0])
-    assert ecdf["converges"].tolist() == pytest.approx((ecdf.index >= 0.021).tolist())
+    assert ecdf["converges"].tolist() == pytest.approx(1.0 * (ecdf.index >= 0.021))
     assert ecdf.mean().to_dict() == pytest.approx(board["anytime"].to_dict(), abs=0.02)
 
 
