@@ -5,8 +5,9 @@ import argparse
 from threadpoolctl import threadpool_limits
 
 from benchmarks.peers.fidelity import compare_references, compare_weak
+from benchmarks.peers.quality import compare_quality
 from benchmarks.peers.references import REFERENCES
-from benchmarks.peers.speed import compare_quality, compare_speed
+from benchmarks.peers.speed import compare_speed
 
 PARTS = ("speed", "quality", "weak", "references")
 
@@ -29,9 +30,10 @@ def main() -> None:
     )
     held = list(dict.fromkeys(reference.ours for reference in REFERENCES))
     add("--algorithms", nargs="+", choices=held, help="those to hold to their references (all)")
+    add("--all-peers", action="store_true", help="time pymoo's slow SPEA2 and MOEAD too")
     add("--peer-budget", type=_positive, help="time the peers on this many and scale to --budget")
-    add("--rounds", type=_positive, default=3, help="timings of each; the fastest counts (3)")
-    add("--elements", type=int, nargs="+", choices=[16, 32, 64], default=[16, 32, 64])
+    add("--rounds", type=_positive, default=3, help="timings of each; the median counts (3)")
+    add("--elements", type=int, nargs="+", choices=[16, 32, 64], default=[32])
     add("--seeds", type=_positive, default=11, help="runs behind each median (11)")
     options = parser.parse_args()
     parts = [options.only] if options.only else PARTS
@@ -39,7 +41,9 @@ def main() -> None:
         if "speed" in parts:
             for elements in options.elements:
                 peer_budget = options.peer_budget or options.budget
-                compare_speed(elements, options.budget, peer_budget, options.rounds)
+                compare_speed(
+                    elements, options.budget, peer_budget, options.rounds, options.all_peers
+                )
         if "quality" in parts:
             compare_quality(options.budget, options.seeds)
         if "weak" in parts:

@@ -1,49 +1,42 @@
-"""Our algorithms against pymoo's and pygmo's, in one run: `python -m benchmarks.peers`.
+"""Whole runs by the wall clock, ours beside pymoo's and pygmo's.
 
-Speed: CPU time of a whole run. Ours includes the evaluator, the archive and the scores. The peers
-get a batched NumPy objective, and keep no archive and compute no score.
-Quality: median hypervolume, with the peers driven through our evaluator.
+Ours are timed around `suite.compare` on one core: planning, the archive, scores and storing count.
+The peers get a batched NumPy objective, and keep no archive, compute no score and store nothing.
 """
 
 import statistics
+import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+import suite
 from algorithms.interface import Array, BudgetExhausted, Solver
-from algorithms.registry import ALGORITHMS
-from analysis.indicators.reference import Reference, reference_for, score
 from benchmarks.numpy_objective import tuned_tmla
 from benchmarks.peers.solvers import PEERS
+from benchmarks.peers.table import heading, row
 from problems.problem import Problem
 from problems.registry import build
 from suite.running.evaluator import Evaluator
-from suite.running.run import search
 
 WARM_UP_BUDGET = 1000
-YARDSTICK = "pygmo nsga2"
-COMPILED = [name for name, entry in ALGORITHMS.items() if entry.implementation == "compiled"]
+#: Runs in each of our studies. A study's time is divided by their number.
+RUNS = 3
+#: The peers that are timed unless all are asked for; the others take minutes for a run.
+QUICK_PEERS = ("pygmo nsga2", "pygmo moead", "pygmo moead_gen", "pymoo NSGA2", "pymoo GDE3")
+DISGUISED = "gde3 in disguise"
 
 
-def harness_run(solve: Solver, problem: Problem, budget: int, seed: int = 0) -> float:
-    """A run as a study does it, with archive, convergence curve and scores. Returns its `hv`."""
-    evaluator = Evaluator(problem, budget)
-    search(solve, evaluator, seed)
-    front = evaluator.archive.finish().objectives
-    return score(front, _reference(problem), hv=evaluator.archive.curve[budget])["hv"]
-
-
-@cache
-def _reference(problem: Problem) -> Reference:
-    """The best-known front; without one, that of a short run."""
-    evaluator = Evaluator(problem, 10 * WARM_UP_BUDGET)
-    search(ALGORITHMS["nsga2"].load(), evaluator, seed=0)
-    return reference_for(problem, [evaluator.archive.finish().objectives])
+def whole_study(problem: str, algorithm: str, budget: int, *, disguise: bool = False) -> None:
+    with tempfile.TemporaryDirectory() as out:
+        options = {"runs": RUNS, "jobs": 1, "progress": False, "disguise": disguise}
+        study = suite.compare([problem], [algorithm], budget=budget, out=out, **options)
+        assert not study.failures
 
 
 def bare_run(solve: Solver, problem: Problem, budget: int) -> None:
@@ -64,59 +57,38 @@ def bare_run(solve: Solver, problem: Problem, budget: int) -> None:
         )
 
 
-def cpu_seconds(run: Callable[[int], object], budget: int) -> float:
-    """The CPU time of `run(budget)`, after a short run that compiles and imports."""
-    run(WARM_UP_BUDGET)
-    start = time.process_time()
+def wall_seconds(run: Callable[[int], object], budget: int) -> float:
+    start = time.perf_counter()
     run(budget)
-    return time.process_time() - start
+    return time.perf_counter() - start
 
 
-def compare_speed(elements: int, budget: int, peer_budget: int, rounds: int) -> None:
-    """Everyone takes turns, and the fastest round counts: a slow spell then favours no one."""
+def compare_speed(
+    elements: int, budget: int, peer_budget: int, rounds: int, all_peers: bool
+) -> None:
+    """Everyone takes turns, and the median round counts: a slow spell then favours no one."""
     problem = build(f"tmla-{elements}")
-    ours, theirs = dict.fromkeys([*COMPILED, "random"], np.inf), dict.fromkeys(PEERS, np.inf)
+    peers = PEERS if all_peers else {name: PEERS[name] for name in QUICK_PEERS}
+    names = dict.fromkeys([*(peer.ours for peer in peers.values()), "portfolio"])
+    ours = {name: partial(whole_study, problem.name, name) for name in names}
+    ours[DISGUISED] = partial(whole_study, problem.name, "gde3", disguise=True)
+    runners = ours | {name: partial(bare_run, peer.solve, problem) for name, peer in peers.items()}
+    for run in runners.values():
+        run(WARM_UP_BUDGET)
+    times: dict[str, list[float]] = {name: [] for name in runners}
     for _ in range(rounds):
-        for name in ours:
-            seconds = cpu_seconds(partial(harness_run, ALGORITHMS[name].load(), problem), budget)
-            ours[name] = min(ours[name], seconds)
-        for name, peer in PEERS.items():
-            seconds = cpu_seconds(partial(bare_run, peer.solve, problem), peer_budget)
-            theirs[name] = min(theirs[name], seconds * budget / peer_budget)
-    print(f"\n## Speed on {problem.name}: CPU seconds for {budget:,} evaluations\n")
+        for name, run in runners.items():
+            if name in ours:
+                times[name].append(wall_seconds(run, budget) / RUNS)
+            else:
+                times[name].append(wall_seconds(run, peer_budget) * budget / peer_budget)
+    seconds = {name: statistics.median(values) for name, values in times.items()}
+
+    print(f"\n## Seconds for a run of {budget:,} evaluations on {problem.name}\n")
     if peer_budget != budget:
         print(f"The peers' times are scaled from {peer_budget:,} evaluations.\n")
-    _heading("peer", "seconds", "ours", "seconds", "times faster")
-    for name, peer in PEERS.items():
-        seconds, own = theirs[name], ours[peer.ours]
-        _row(name, f"{seconds:.2f}", peer.ours, f"{own:.2f}", f"{seconds / own:.1f}")
-    print()
-    _heading("ours", "seconds", "µs per evaluation", f"share of {YARDSTICK}")
-    for name, seconds in ours.items():
-        share = seconds / theirs[YARDSTICK]
-        _row(name, f"{seconds:.2f}", f"{seconds / budget * 1e6:.1f}", f"{share:.2f}")
-
-
-def compare_quality(budget: int, seeds: int) -> None:
-    problem = build("tmla-16")
-
-    def median_hv(solve: Solver) -> float:
-        return statistics.median(harness_run(solve, problem, budget, seed) for seed in range(seeds))
-
-    print(f"\n## Median hv on {problem.name}: {seeds} seeds, {budget:,} evaluations\n")
-    _heading("peer", "hv", "ours", "hv", "ours / peer")
-    for name, peer in PEERS.items():
-        if peer.same_algorithm:
-            theirs = median_hv(peer.solve)
-            own = median_hv(partial(ALGORITHMS[peer.ours].load(), **peer.settings))
-            ratio = f"{own / theirs:.3f}" if theirs else "n/a"
-            _row(name, f"{theirs:.4f}", peer.ours, f"{own:.4f}", ratio)
-
-
-def _heading(*cells: str) -> None:
-    _row(*cells)
-    _row(*["-" * 20] * len(cells))
-
-
-def _row(*cells: str) -> None:
-    print("| " + " | ".join(cell.ljust(20) for cell in cells) + " |", flush=True)
+    heading("this", "seconds", "against", "seconds", "ratio")
+    pairs = [(name, peer.ours) for name, peer in peers.items()]
+    for name, other in [*pairs, ("portfolio", "nsga2"), (DISGUISED, "gde3")]:
+        this, that = seconds[name], seconds[other]
+        row(name, f"{this:.2f}", other, f"{that:.2f}", f"{this / that:.2f}")
