@@ -7,7 +7,6 @@ import typer
 
 from suite.console import warn
 from suite.errors import InputError
-from suite.scoring.joining import comparable_algorithms  # noqa: F401
 from suite.scoring.packaging import package
 from suite.storage.baseline import FOLDER
 

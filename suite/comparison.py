@@ -48,8 +48,8 @@ def compare(
     problems: names such as "tmla-16", "tmla-*" or "tmla[elements=48]", or from `define_problem`.
     algorithms: names such as "gde3[F=0.4]" or "my.py:solve", or functions `solve(problem, rng)`.
         A dict gives each its label.
-    suite: "quick" or "standard", for whatever is not given. Problems that are named without a
-        suite have their own budgets.
+    suite: "quick", "standard" or "classic", for whatever is not given. Problems that are named
+        without a suite have their own budgets.
     jobs: worker processes; by default one for each core.
     timeout: seconds after which a run is stopped and counts as failed.
     scheduler: the address of a Dask scheduler, or a Dask client, to run on instead.
@@ -98,7 +98,7 @@ def _request(plan: Plan, tasks: Sequence[Task], baseline: bool, control: str | N
     names = [algorithm.info.name for algorithm in plan.algorithms]
     options = ["--control", control] if control else []
     if baseline:
-        from suite.baseline import comparable_algorithms
+        from suite.scoring.joining import comparable_algorithms
 
         names += comparable_algorithms(plan)
         options.append("--baseline")

@@ -31,7 +31,10 @@ def compare(
     ] = None,
     suite: Annotated[
         str | None,
-        Option(metavar="NAME", help="quick (the default) or standard, for whatever is not given."),
+        Option(
+            metavar="NAME",
+            help="quick (the default), standard or classic, for whatever is not given.",
+        ),
     ] = None,
     config: Annotated[
         Path | None, Option(metavar="FILE.toml", help="These options in a file; flags override it.")
