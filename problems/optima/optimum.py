@@ -16,8 +16,9 @@ from problems.optima.limits import strict_limit_db
 from problems.optima.solvers import SolverFailed
 from problems.problem import Problem
 
+#: Limits on the elements, and on the length in wavelengths, for one lower direction and for more.
 MOST_ELEMENTS = 128
-MOST_WAVELENGTHS = 128
+MOST_SHAPED = 64
 
 _ROUNDING_DB = 1e-4  # Bounds are lowered by this, which covers the kernels' and solvers' errors.
 _ON_LATTICE = 1e-7
@@ -61,12 +62,13 @@ def too_large(problem: Problem) -> str:
     """Why the programmes refuse this problem, or nothing if they take it."""
     if not isinstance(problem, FeedProblem):
         return ""
-    x = problem.feed.layout.x
-    if len(x) <= MOST_ELEMENTS and np.ptp(x) <= MOST_WAVELENGTHS:
+    x, pencil = problem.feed.layout.x, problem.mask.one_direction
+    most = MOST_ELEMENTS if pencil else MOST_SHAPED
+    if max(len(x), np.ptp(x)) <= most:
         return ""
     return (
-        f"it has {len(x)} elements over {np.ptp(x):g} wavelengths, and the limit is "
-        f"{MOST_ELEMENTS} elements and {MOST_WAVELENGTHS} wavelengths"
+        f"it has {len(x)} elements over {np.ptp(x):g} wavelengths, and the limit is {most} "
+        f"elements and {most} wavelengths{'' if pencil else ' for a shaped beam'}"
     )
 
 
@@ -135,7 +137,7 @@ def _attempts(problem: FeedProblem) -> Iterator[_Attempt]:
 def _lattice(x: Array) -> tuple[np.ndarray, float] | None:
     """Each element's place on the even line that the array fills or thins, and the spacing."""
     gaps = np.diff(np.unique(x))
-    if not len(gaps) or np.ptp(x) > (MOST_ELEMENTS - 0.5) * gaps.min():
+    if not len(gaps) or np.ptp(x) > (MOST_SHAPED - 0.5) * gaps.min():
         return None
     spacing = float(np.ptp(x) / np.rint(gaps / gaps.min()).sum())
     places = np.rint((x - x.min()) / spacing).astype(int)

@@ -172,7 +172,8 @@ def test_from_layout_and_mask_to_weights_and_a_plot(tmp_path):
     ("words", "cause"),
     [
         (["tmla-16"], "3 objectives"),
-        (["flat-top[elements=200]"], "the limit is 128 elements"),
+        (["notch[elements=129]"], "the limit is 128 elements"),
+        (["flat-top[elements=65]"], "the limit is 64 elements"),
         (["thinned[elements=600]"], "the limit is 256"),
         (["gone.toml"], "no mask file gone.toml"),
         (["notch-32", "--plot", "pattern.doc"], "must end in"),
