@@ -1,10 +1,14 @@
 import pytest
 import scipy.linalg  # noqa: F401 (loads the BLAS that is limited below)
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 from threadpoolctl import threadpool_limits
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# Hypothesis would mix in the constants of whichever of our modules happen to be imported, so that
+# the examples would depend on which tests ran before.
+providers.is_local_module_file = lambda path: False
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -193,7 +193,7 @@ def ccaa(x, shallow_db, *, first_ring, rings, max_drr, centre, azimuth):
 def ccaa_elements(x, shallow_db, *, first_ring, rings, max_drr):
     array = ccaa_rings(first_ring, np.zeros(rings - 1))
     planes = [
-        Cut((array.x * np.cos(phi) + array.y * np.sin(phi))[1:], x, 20).lobes(shallow_db)
+        Cut((array.x * np.cos(phi) + array.y * np.sin(phi))[1:], x, 200).lobes(shallow_db)
         for phi in np.radians(np.arange(0, 180, 2))
     ]
     sll_db, fnbw_deg, _ = np.transpose(planes)

@@ -20,6 +20,7 @@ def serial(monkeypatch):
             yield execute(task)
 
     monkeypatch.setattr(comparison, "run_locally", run_serially)
+    monkeypatch.setattr(comparison, "can_run_here", lambda *arguments: False)
     return done
 
 
