@@ -57,18 +57,20 @@ class PygmoProblem:
         return self.fitness(values.reshape(-1, len(self.problem.lower))).ravel()
 
 
-def _evolve(problem: Problem, rng: np.random.Generator, method: Any, size: int) -> None:
+def _evolve(
+    problem: Problem, rng: np.random.Generator, method: Any, size: int, batched: bool = True
+) -> None:
     batches = pygmo.bfe(pygmo.member_bfe())
-    if hasattr(method, "set_bfe"):
+    if batched and hasattr(method, "set_bfe"):
         method.set_bfe(batches)
     population = pygmo.population(PygmoProblem(problem), size, b=batches, seed=draw_seed(rng))
     pygmo.algorithm(method).evolve(population)
 
 
-def pygmo_nsga2(problem: Problem, rng: np.random.Generator) -> None:
+def pygmo_nsga2(problem: Problem, rng: np.random.Generator, batched: bool = True) -> None:
     rate, seed = 1 / len(problem.lower), draw_seed(rng)
     method = pygmo.nsga2(problem.budget, cr=0.9, eta_c=20, m=rate, eta_m=20, seed=seed)
-    _evolve(problem, rng, method, PYGMO_NSGA2_SIZE)
+    _evolve(problem, rng, method, PYGMO_NSGA2_SIZE, batched)
 
 
 def pygmo_moead(kind: Callable[..., Any], problem: Problem, rng: np.random.Generator) -> None:
@@ -112,6 +114,8 @@ def pymoo_gde3(problem: Problem) -> Any:
 
 PEERS = {
     "pygmo nsga2": Peer(pygmo_nsga2, "nsga2", {"size": PYGMO_NSGA2_SIZE}),
+    # As pygmo runs unless it is told otherwise: one design to a call. The search is the same.
+    "pygmo nsga2, singly": Peer(partial(pygmo_nsga2, batched=False), "nsga2", same_algorithm=False),
     "pygmo moead": Peer(partial(pygmo_moead, pygmo.moead), "moead-de"),
     # Generational, and so able to use batches.
     "pygmo moead_gen": Peer(

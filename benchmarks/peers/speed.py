@@ -27,8 +27,8 @@ from suite.running.evaluator import Evaluator
 WARM_UP_BUDGET = 1000
 #: Runs in each of our studies. A study's time is divided by their number.
 RUNS = 3
-#: The peers that are timed unless all are asked for; the others take minutes for a run.
-QUICK_PEERS = ("pygmo nsga2", "pygmo moead", "pygmo moead_gen", "pymoo NSGA2", "pymoo GDE3")
+#: These take minutes for a run, and are timed only if all are asked for.
+SLOW_PEERS = ("pymoo SPEA2", "pymoo MOEAD")
 DISGUISED = "gde3 in disguise"
 
 
@@ -68,7 +68,7 @@ def compare_speed(
 ) -> None:
     """Everyone takes turns, and the median round counts: a slow spell then favours no one."""
     problem = build(f"tmla-{elements}")
-    peers = PEERS if all_peers else {name: PEERS[name] for name in QUICK_PEERS}
+    peers = {name: peer for name, peer in PEERS.items() if all_peers or name not in SLOW_PEERS}
     names = dict.fromkeys([*(peer.ours for peer in peers.values()), "portfolio"])
     ours = {name: partial(whole_study, problem.name, name) for name in names}
     ours[DISGUISED] = partial(whole_study, problem.name, "gde3", disguise=True)
