@@ -24,6 +24,7 @@ ALONE = {"tmla": 0.5, "sideband": 0.4, "broad-null": 0.7, "ccaa": 1.5, "ccra": 1
 ALONE |= {"excitation": 0.7, "phase-position": 0.7, "ccaa-elements": 12}
 BATCHED = 1
 RUNS = {"deap-cmaes": 1.5, "deap-nsga2": 4, "deap-spea2": 60}
+RUNS |= {"cma-es": 1.5, "nbi": 1, "sms-emoa": 1, "mo-cma-es": 0.8, "portfolio": 0.8}
 SHORT_OF_THREE_TIMES = ("amplitude-24", "circular-12")
 OTHER_RUNS = 0.6
 
