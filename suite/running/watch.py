@@ -23,7 +23,7 @@ class Watch:
     def __init__(
         self, evaluator: Evaluator, give_up: Callable[[BaseException | None], None] | None = None
     ) -> None:
-        self._evaluator, self._give_up = evaluator, give_up or (lambda error: None)
+        self._evaluator, self._give_up = evaluator, give_up or _ignore
         self._whole = Stopwatch()
         self._errors = self._errors_at = 0
         self._stopped_at: float | None = None
@@ -58,8 +58,8 @@ class Watch:
         self._stopped_at = perf_counter()
 
     def release(self) -> None:
-        """Let go of the evaluator, so that its memory need not wait for the garbage collector."""
-        self._evaluator.on_raise = _ignore
+        """Break the cycles that would keep the evaluator's memory until a garbage collection."""
+        self._evaluator.on_raise = self._give_up = _ignore
 
     def _raised(self, error: BaseException) -> None:
         if isinstance(error, InAnotherProcess):
@@ -83,5 +83,5 @@ def _children_seconds() -> float:
     return times.children_user + times.children_system
 
 
-def _ignore(error: BaseException) -> None:
+def _ignore(error: BaseException | None) -> None:
     """No search is on."""
