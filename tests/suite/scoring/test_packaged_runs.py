@@ -14,6 +14,9 @@ KINDS = [kind for kind in baseline.KINDS if baseline.problems(kind)]
 #: Cheap runs whose searches compare objective values and do no arithmetic with them, so that a
 #: last bit, which may differ on another processor, does not send them elsewhere.
 SAMPLE = [("sideband-taylor", "random"), ("sideband-taylor", "de"), ("broad-null", "gde3")]
+SAMPLE += [("amplitude-24", "de"), ("thinned-20x10", "random")]
+#: These fronts are newer than most plain runs, whose archives the package does not hold.
+PLAIN_WITHOUT_IGD = {"tmla-32", "ccaa-4x7", "ccra-2", "ccra-3"}
 SAMPLE += [("amplitude-24", "de")]
 
 
@@ -51,7 +54,9 @@ def test_every_packaged_series_is_whole_and_up_to_date(arraybench, serial, disgu
         problem = suite.get_problem(name)
         assert (rows["evaluations"] == problem.budget).all()
         assert (rows["reference_hash"] == best_known.load(problem).digest).all()
-    assert runs[["r2", "igd_plus", "share", "anytime"]].notna().all(axis=None)
+    assert runs[["r2", "share", "anytime"]].notna().all(axis=None)
+    lacking = runs[runs["igd_plus"].isna()]
+    assert set(lacking["problem"]) == (set() if disguised else PLAIN_WITHOUT_IGD)
     assert (runs["hv_gap"] > -1e-4).all(), "a packaged run beats a best-known front"
 
 
@@ -59,11 +64,18 @@ def test_the_package_is_small():
     assert sum(path.stat().st_size for path in baseline.FOLDER.iterdir()) < 15e6
 
 
-def test_the_published_leaderboard_is_the_baselines(arraybench):
-    arraybench("compare --suite standard --baseline --no-report")
-    published = pd.read_csv(ROOT / "docs/leaderboard.csv")
-    board = pd.read_csv("results/leaderboard.csv")
-    pd.testing.assert_frame_equal(board[published.columns], published)
-    for row in published.head(5).itertuples():
-        line = f"| {row.rank} | `{row.algorithm}` | {row.mean_rank:.2f} | {row.mean_hv:.4f} |"
+@pytest.mark.parametrize(
+    ("name", "kinds", "file", "track", "score"),
+    [
+        ("standard", ["", "--disguise"], "leaderboard.csv", "multi", "{0.mean_share:.1%}"),
+        ("classic", ["--disguise"], "leaderboard-classic.csv", "single", "{0.mean_gap_db:.2f}"),
+    ],
+)
+def test_the_published_leaderboards_are_the_baselines(arraybench, name, kinds, file, track, score):
+    for kind in kinds:
+        arraybench(f"compare --suite {name} --baseline --no-report {kind}")
+    published = pd.read_csv(ROOT / "docs" / file)
+    pd.testing.assert_frame_equal(pd.read_csv("results/leaderboard.csv"), published)
+    for row in published[published["disguised"] & (published["track"] == track)][:5].itertuples():
+        line = f"| {row.rank} | `{row.algorithm}` | {score.format(row)} | {row.mean_rank:.2f} |"
         assert line in (ROOT / "README.md").read_text("utf-8")
