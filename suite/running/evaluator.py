@@ -76,7 +76,8 @@ class Evaluator:
             disguise.table if disguise else np.array([problem.lower, problem.upper], float)
         )
         self._capacity = max(1, _BUFFER_VALUES // max(len(problem.variables), 32))
-        self._X, self._F = io.BytesIO(), io.BytesIO()
+        self._X: Any = io.BytesIO()  # Its type would not admit an array, which is quicker to write.
+        self._F = io.BytesIO()
         self._flush_at = min(self._capacity, budget)
         self._lock: Any = threading.Lock()
         self.evaluations = self.clipped = 0
