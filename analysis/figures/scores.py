@@ -26,6 +26,7 @@ from analysis.figures.canvas import (
 )
 from analysis.figures.look import Look
 from analysis.figures.styles import BLACK, BLUE, CROWD, GREY, VERMILION, Style
+from analysis.indicators.targets import ACCURACY_DB
 from analysis.ranking.bias import Bias
 from analysis.ranking.contests import Contest, Ranking
 from analysis.ranking.statistics import ALPHA, Friedman
@@ -35,7 +36,6 @@ from analysis.wording.text import starred
 from problems.elements import Array
 
 _YARDSTICK: dict[str, Any] = {"color": BLACK, "linewidth": 0.7, "linestyle": (0, (4, 2))}
-_ACCURACY_DB = 0.01
 
 
 def convergence(case: Case, curves: Mapping[str, Array], look: Look) -> Figure:
@@ -87,10 +87,10 @@ def distributions(contest: Contest, look: Look) -> Figure:
     figure, panels = _rows([look.names[name] for name in contest.algorithms], len(titles))
     for axes, (column, title) in zip(panels, titles.items(), strict=True):
         if column == "gap_db":
-            axes.set_xscale("symlog", linthresh=_ACCURACY_DB, linscale=0.4)
+            axes.set_xscale("symlog", linthresh=ACCURACY_DB, linscale=0.4)
             axes.xaxis.set_major_formatter(lambda gap, _: f"{gap:g}".replace("-", "−"))
             gaps = contest.runs["gap_db"]
-            axes.set_xlim(min(2 * gaps.min(), -_ACCURACY_DB / 3), max(2 * gaps.max(), _ACCURACY_DB))
+            axes.set_xlim(min(2 * gaps.min(), -ACCURACY_DB / 3), max(2 * gaps.max(), ACCURACY_DB))
         for row, (name, values) in enumerate(contest.samples(column).items()):
             _box(axes, row, values, look.style(name))
         axes.set_xlabel(title)

@@ -9,7 +9,9 @@ import numpy as np
 from problems.elements import Array
 
 SHARES = 1 - np.geomspace(0.5, 0.001, 16)
-GAPS_DB = np.geomspace(10, 0.01, 16)
+#: How exact the problems' levels are, and so the smallest gap that means anything.
+ACCURACY_DB = 0.01
+GAPS_DB = np.geomspace(10, ACCURACY_DB, 16)
 DECADES = 3
 
 

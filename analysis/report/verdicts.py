@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from math import isfinite
 
-from analysis.indicators.targets import GAPS_DB, SHARES
+from analysis.indicators.targets import ACCURACY_DB, GAPS_DB, SHARES
 from analysis.ranking.bias import Bias
 from analysis.ranking.contests import Contest, Ranking
 from analysis.ranking.statistics import ALPHA, Friedman, against, runs_needed
@@ -12,7 +12,6 @@ from analysis.wording.text import counted, decimal, listed, p_value, percent
 
 # Scores closer than this differ by rounding alone.
 _ROUNDING = 1e-9
-_ACCURACY_DB = 0.01
 _MOST_NAMED = 8
 
 
@@ -66,8 +65,8 @@ def _own_standings(ranking: Ranking) -> list[str]:
 def _distance(gap_db: float, yardstick: str) -> str:
     if not isfinite(gap_db):
         return ""
-    if abs(gap_db) < _ACCURACY_DB:
-        return f"within {_ACCURACY_DB} dB of {yardstick}"
+    if abs(gap_db) < ACCURACY_DB:
+        return f"within {ACCURACY_DB} dB of {yardstick}"
     return f"{abs(gap_db):.2f} dB {'above' if gap_db > 0 else 'below'} {yardstick}"
 
 
@@ -152,7 +151,7 @@ def on_contest(contest: Contest) -> list[str]:
         sentences += [_against_the_rest(contest, winners[0]), too_few_runs(contest)]
     if outside := int(cells["outside"].sum()):
         sentences.append(f"{counted(outside, 'run')} found nothing inside the reference point.")
-    gap, margin = ("gap_db", _ACCURACY_DB) if contest.case.in_db else ("hv_gap", _ROUNDING)
+    gap, margin = ("gap_db", ACCURACY_DB) if contest.case.in_db else ("hv_gap", _ROUNDING)
     records = contest.runs[contest.runs[gap] < -margin]
     if contest.case.reference.kind == "best-known" and len(records):
         sentences.append(

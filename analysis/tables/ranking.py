@@ -6,6 +6,7 @@ from functools import partial
 
 import pandas as pd
 
+from analysis.indicators.targets import ACCURACY_DB
 from analysis.ranking.contests import Ranking
 from analysis.ranking.leaderboard import caveats
 from analysis.ranking.runtimes import STEPS_PER_DECADE
@@ -79,7 +80,7 @@ def _medians(ranking: Ranking) -> Table:
         tally = Counter(zip(data["algorithm"], data["sign"], strict=True))
         columns["+/=/−"] = ["/".join(str(tally[a, s]) for s in "+=-") for a in algorithms]
         columns["+/=/−"][algorithms.get_loc(ranking.control)] = "control"
-        remarks.insert(0, verdicts.sign_key(ranking.names[ranking.control]))
+        remarks[:0] = [verdicts.sign_key(ranking.names[ranking.control]), *_hairbreadths(data)]
     subject = "Median gap in dB" if ranking.in_db else "Median share"
     detail = (
         f", against {ranking.yardstick}, with the best in bold. A failed or missing run counts as "
@@ -87,6 +88,19 @@ def _medians(ranking: Ranking) -> Table:
     )
     rows = list(zip(labels.values(), *columns.values(), strict=True))
     return _table(ranking, "medians", subject, detail, data, ["Algorithm", *columns], rows, remarks)
+
+
+def _hairbreadths(medians: pd.DataFrame) -> list[str]:
+    """A note on where the tests separate levels that the problems themselves cannot."""
+    control = medians["gap_db"].where(medians["algorithm"] == medians["control"])
+    apart = medians["gap_db"] - control.groupby(medians["problem"]).transform("first")
+    close = medians["sign"].isin(["+", "-"]) & (apart.abs() < ACCURACY_DB)
+    if not close.any():
+        return []
+    return [
+        f"On {listed(list(medians['problem'][close].unique()))}, a + or − can mark medians that "
+        f"are less than {ACCURACY_DB} dB apart, which is within the accuracy of the problems."
+    ]
 
 
 def _targets(ranking: Ranking, ecdf: pd.DataFrame) -> Table:

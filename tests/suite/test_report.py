@@ -4,8 +4,10 @@ import html
 import re
 import shutil
 import subprocess
+from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
@@ -15,6 +17,8 @@ from analysis.figures import render
 from analysis.figures.look import look_of
 from analysis.ranking.contests import rankings
 from analysis.report.page import report_sections
+from analysis.tables.ranking import ranking_tables
+from problems.optima import best_known
 from problems.optima.limits import strict_limit_db
 from suite.installation import ROOT
 
@@ -126,6 +130,23 @@ def test_an_instance_that_is_not_packaged_is_held_to_its_proven_optimum(serial, 
     run = compare(tmp_path, problem, "random", 1).runs.iloc[0]
     optimum_db = strict_limit_db(20, 0.5, 2 * 8.75)
     assert run["gap_db"] == pytest.approx(run["best_sll_db"] - optimum_db, abs=0.01)
+
+
+@pytest.mark.parametrize(("error", "noted"), [(1e-4, True), (0.1, False)])
+def test_a_sign_within_the_accuracy_gets_a_note(serial, tmp_path, error, noted):
+    best = best_known.load(suite.get_problem("amplitude-24")).designs[0]
+
+    def off_by(share):
+        def solve(problem, rng):
+            problem.evaluate(best * np.r_[1 - share * rng.uniform(1, 2), np.ones(11)])
+
+        return solve
+
+    study = compare(tmp_path, "amplitude-24", {"a": off_by(1e-5), "b": off_by(error)}, 5)
+    (ranking,) = rankings(study.results)
+    _, medians = islice(ranking_tables(ranking, pd.DataFrame()), 2)
+    assert medians.data.set_index("algorithm")["sign"]["b"] == "-"
+    assert any("less than 0.01 dB apart" in note for note in medians.notes) == noted
 
 
 def test_a_crowd_is_grey_but_for_the_leaders_and_ones_own(serial, tmp_path):
