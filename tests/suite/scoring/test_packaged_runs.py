@@ -68,7 +68,7 @@ def test_the_package_is_small():
     ("name", "kinds", "file", "track", "score"),
     [
         ("standard", ["", "--disguise"], "leaderboard.csv", "multi", "{0.mean_share:.1%}"),
-        ("classic", ["--disguise"], "leaderboard-classic.csv", "single", "{0.mean_gap_db:.2f}"),
+        ("classic", ["", "--disguise"], "leaderboard-classic.csv", "single", "{0.mean_gap_db:.2f}"),
     ],
 )
 def test_the_published_leaderboards_are_the_baselines(arraybench, name, kinds, file, track, score):
