@@ -10,7 +10,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from suite.cli import compare, designs, optimum, registries, replicate, studies
+from suite.cli import compare, designs, examples, optimum, registries, replicate, studies
 from suite.console import warn
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -26,6 +26,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "optimum": optimum.optimum,
     "import": designs.import_designs,
     "replicate": replicate.replicate,
+    "examples": examples.examples,
 }
 
 

@@ -2,6 +2,8 @@
 
 import runpy
 import tomllib
+from importlib.metadata import PathDistribution
+from pathlib import Path
 
 import pytest
 
@@ -47,3 +49,40 @@ def test_the_plugin_example(arraybench, tmp_path, monkeypatch):
     assert suite.load("results").runs[["algorithm", "status"]].to_numpy().tolist() == [
         ["sobol", "ok"]
     ]
+
+
+def contents(folder):
+    paths = (path for path in Path(folder).rglob("*") if path.is_file() and path.suffix != ".pyc")
+    return {path.relative_to(folder): path.read_bytes() for path in paths}
+
+
+def test_the_examples_are_copied_and_an_edited_one_is_kept(arraybench):
+    arraybench("examples")
+    assert contents("examples") == contents(EXAMPLES)
+    Path("examples/study.toml").write_text("mine")
+    Path("examples/scripts/wolves.m").unlink()
+    assert arraybench("examples").output.count("Kept your") == 1
+    assert contents("examples") == contents(EXAMPLES) | {Path("study.toml"): b"mine"}
+
+
+def test_a_file_in_the_place_of_the_examples_folder_is_named(arraybench):
+    Path("taken").write_text("mine")
+    assert "Error: taken" in arraybench("examples taken", code=2).output
+    assert Path("taken").read_text() == "mine"
+
+
+def test_an_installation_without_a_checkout_has_every_example(arraybench, tmp_path, monkeypatch):
+    layout = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    record = []
+    for folder, patterns in layout["data-files"].items():
+        (tmp_path / folder).mkdir(parents=True)
+        for path in (path for pattern in patterns for path in ROOT.glob(pattern)):
+            (tmp_path / folder / path.name).write_bytes(path.read_bytes())
+            record.append(f"../{folder}/{path.name},,\n")
+    metadata = tmp_path / "site-packages" / "arraybench-1.0.dist-info"
+    metadata.mkdir(parents=True)
+    (metadata / "RECORD").write_text("".join(record))
+    monkeypatch.setattr("suite.cli.examples.ROOT", metadata.parent)
+    monkeypatch.setattr("importlib.metadata.files", lambda _: PathDistribution(metadata).files)
+    arraybench("examples copied")
+    assert contents("copied") == contents(EXAMPLES)
