@@ -19,12 +19,15 @@ import suite
 from analysis.indicators.quality import hypervolume, normalise
 from benchmarks.fronts import classic, masks, modulated, rings
 from benchmarks.fronts.pool import Pool
+from benchmarks.fronts.replay import unstored_records
 from problems.elements import Array
 from problems.optima import best_known
 from problems.optima.optimum import optimum_of
 from problems.problem import Problem
 from problems.registry import CLASSIC, INSTANCES, STANDARD, build
 from suite.scoring.announcements import unmatched
+from suite.storage.selection import select
+from suite.storage.store import Store
 
 METHODS = {
     "tmla": modulated.tmla_designs,
@@ -98,6 +101,7 @@ def main(arguments: list[str] | None = None) -> None:
     options = parser.parse_args(arguments)
 
     studies = [suite.load(directory) for directory in options.studies]
+    slots = [slot for path in options.studies for slot in select(Store.open(path)).slots]
     with threadpool_limits(1):
         for problem in map(build, options.problem or STANDARD + CLASSIC):
             found = [np.empty((0, len(problem.lower)))] + [
@@ -105,6 +109,9 @@ def main(arguments: list[str] | None = None) -> None:
                 for study in studies
                 if problem.name in study.problems
             ]
+            if known := best_known.load(problem, options.out):
+                own = (slot for slot in slots if slot.series.problem.name == problem.name)
+                found += [unstored_records(problem, slot, known.objectives) for slot in own]
             if not options.pool_only:
                 improve(
                     problem, np.concatenate(found), options, np.random.default_rng(options.seed)
