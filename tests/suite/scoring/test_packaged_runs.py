@@ -15,9 +15,6 @@ KINDS = [kind for kind in baseline.KINDS if baseline.problems(kind)]
 #: last bit, which may differ on another processor, does not send them elsewhere.
 SAMPLE = [("sideband-taylor", "random"), ("sideband-taylor", "de"), ("broad-null", "gde3")]
 SAMPLE += [("amplitude-24", "de"), ("thinned-20x10", "random")]
-#: These fronts are newer than most plain runs, whose archives the package does not hold.
-PLAIN_WITHOUT_IGD = {"tmla-32", "ccaa-4x7", "ccra-2", "ccra-3"}
-SAMPLE += [("amplitude-24", "de")]
 
 
 def planned(disguised, problems=None, algorithms=None, suite=None):
@@ -54,10 +51,22 @@ def test_every_packaged_series_is_whole_and_up_to_date(arraybench, serial, disgu
         problem = suite.get_problem(name)
         assert (rows["evaluations"] == problem.budget).all()
         assert (rows["reference_hash"] == best_known.load(problem).digest).all()
-    assert runs[["r2", "share", "anytime"]].notna().all(axis=None)
-    lacking = runs[runs["igd_plus"].isna()]
-    assert set(lacking["problem"]) == (set() if disguised else PLAIN_WITHOUT_IGD)
+    assert runs[["r2", "igd_plus", "share", "anytime"]].notna().all(axis=None)
     assert (runs["hv_gap"] > -1e-4).all(), "a packaged run beats a best-known front"
+
+
+@pytest.mark.parametrize("disguised", [False, True])
+@pytest.mark.parametrize("name", ["standard", "classic"])
+def test_every_algorithm_of_a_suite_is_packaged_with_something_to_draw(name, disguised):
+    plan = planned(disguised, suite=name)
+    wanted = {(task.series.problem.name, task.series.algorithm.name) for task in plan.tasks()}
+    drawn = {
+        (problem, algorithm)
+        for problem in {problem for problem, _ in wanted}
+        for algorithm, runs in packaged(problem, disguised).items()
+        if any(slot.surface or slot.design for slot in runs)
+    }
+    assert drawn == wanted
 
 
 def test_the_package_is_small():
