@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 import scipy.linalg  # noqa: F401 (loads the BLAS that is limited below)
 from hypothesis import settings
@@ -16,3 +18,9 @@ def one_blas_thread():
     """As in a study's workers: more threads round differently, and are slower."""
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def interruptible():
+    """A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
