@@ -17,6 +17,8 @@ def examples(
     directory: Annotated[Path, Argument(metavar="DIR")] = Path("examples"),
 ) -> None:
     """Copy the manual's example files into DIR. No file is overwritten."""
+    from suite.storage import atomic
+
     sources = _sources()
     if not sources:
         raise InputError("this installation has no examples: take them from a checkout")
@@ -24,7 +26,7 @@ def examples(
         target = directory / name
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(source.read_bytes())
+            atomic.write(target, source.read_bytes())
         elif target.read_bytes() != source.read_bytes():
             warn(f"Kept your {target}, which differs from the example.")
     print(f"The {len(sources)} examples are in {directory}.")
