@@ -10,7 +10,6 @@ from suite.planning.plan import make_plan
 from suite.running.run import execute
 from suite.storage import baseline
 
-KINDS = [kind for kind in baseline.KINDS if baseline.problems(kind)]
 #: Cheap runs whose searches compare objective values and do no arithmetic with them, so that a
 #: last bit, which may differ on another processor, does not send them elsewhere.
 SAMPLE = [("sideband-taylor", "random"), ("sideband-taylor", "de"), ("broad-null", "gde3")]
@@ -26,10 +25,8 @@ def packaged(problem, disguised):
     return {runs[0].series.algorithm.name: runs for runs in baseline.read(problem, disguised)}
 
 
-@pytest.mark.parametrize(
-    ("problem", "algorithm", "disguised"),
-    [(*pair, kind) for kind in KINDS for pair in SAMPLE if pair[0] in baseline.problems(kind)],
-)
+@pytest.mark.parametrize("disguised", baseline.KINDS)
+@pytest.mark.parametrize(("problem", "algorithm"), SAMPLE)
 def test_a_packaged_run_comes_out_the_same_today(problem, algorithm, disguised):
     *_, task = planned(disguised, problem, algorithm, "standard").tasks()
     stored = packaged(problem, disguised)[algorithm][task.run].record
@@ -39,7 +36,7 @@ def test_a_packaged_run_comes_out_the_same_today(problem, algorithm, disguised):
     assert record.curve_hv == pytest.approx(stored.curve_hv, abs=1e-8)
 
 
-@pytest.mark.parametrize("disguised", KINDS)
+@pytest.mark.parametrize("disguised", baseline.KINDS)
 def test_every_packaged_series_is_whole_and_up_to_date(arraybench, serial, disguised):
     problems = baseline.problems(disguised)
     options = " ".join(f"-p {name}" for name in problems) + " --disguise" * disguised
@@ -55,7 +52,7 @@ def test_every_packaged_series_is_whole_and_up_to_date(arraybench, serial, disgu
     assert (runs["hv_gap"] > -1e-4).all(), "a packaged run beats a best-known front"
 
 
-@pytest.mark.parametrize("disguised", [False, True])
+@pytest.mark.parametrize("disguised", baseline.KINDS)
 @pytest.mark.parametrize("name", ["standard", "classic"])
 def test_every_algorithm_of_a_suite_is_packaged_with_something_to_draw(name, disguised):
     plan = planned(disguised, suite=name)
