@@ -80,6 +80,15 @@ class Strategy:
             self._axes = np.sqrt(np.maximum(variances, 1e-16 * abs(variances[-1])))
             self._root = (B * self._axes) @ B.T
 
+    @property
+    def radius(self) -> float:
+        """The geometric mean of the distribution's axes."""
+        return self.sigma * float(np.exp(np.log(self._axes).mean()))
+
+    def distances(self, offsets: Array) -> Array:
+        """The length of each row, measured so that the distribution would be round."""
+        return np.linalg.norm(np.linalg.solve(self._root, offsets.T), axis=0)
+
     def finished(self, tolerance: float = TOLERANCE) -> bool:
         """Whether the run has converged, diverged, lost its precision or stopped improving."""
         longest, generation = self._axes[-1], len(self._bests)

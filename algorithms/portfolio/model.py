@@ -7,10 +7,10 @@ so this one has a whole matrix, which takes one step up the likelihood after eac
 import math
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
 
 from algorithms.interface import Array
+from algorithms.surrogates.kriging import Kriging
 
 #: Added to each design's variance, which keeps the covariance of close designs regular.
 NUGGET = 1e-5
@@ -29,24 +29,22 @@ class Model:
     def fit(self, X: Array, y: Array) -> None:
         self._W = X @ self.metric
         self._r = cdist(self._W, self._W)
-        self._factor = lapack.dpotrf(_matern(self._r) + NUGGET * np.eye(len(X)), lower=True)[0]
-        of_y, of_ones = lapack.dpotrs(self._factor, np.c_[y, np.ones(len(y))], lower=True)[0].T
-        self._level = of_y.sum() / of_ones.sum()
-        self._weights = of_y - self._level * of_ones
-        self._variance = max((y - self._level) @ self._weights / len(y), 0.0)
+        self._fit = Kriging(_matern(self._r) + NUGGET * np.eye(len(X)), y)
+        self._variance = max(self._fit.residual @ self._fit.weights / len(y), 0.0)
 
     def mean(self, X: Array) -> Array:
-        return self._level + _matern(cdist(X @ self.metric, self._W)) @ self._weights
+        return self._fit.level + self._cross(X) @ self._fit.weights
 
-    def deviation(self, X: Array) -> Array:
-        cross = _matern(cdist(self._W, X @ self.metric))
-        explained = lapack.dtrtrs(self._factor, cross, lower=True)[0]
-        return np.sqrt(self._variance * np.maximum(1 - (explained**2).sum(axis=0), 0.0))
+    def predict(self, X: Array) -> tuple[Array, Array]:
+        """The mean and the standard deviation at each row."""
+        cross = self._cross(X)
+        variance = self._variance * np.maximum(1 - self._fit.explained(cross.T), 0.0)
+        return self._fit.level + cross @ self._fit.weights, np.sqrt(variance)
 
     def slope(self) -> Array:
         """The G for which metric·(I + εH) raises the log-likelihood of the fit by ε·trace(G·H)."""
-        half = lapack.dpotri(self._factor, lower=True)[0]
-        surprise = np.outer(self._weights, self._weights / self._variance) - half - half.T
+        weights = self._fit.weights
+        surprise = np.outer(weights, weights / self._variance) - self._fit.inverse()
         pairs = surprise * (1 + self._r) * np.exp(-self._r) / 3
         np.fill_diagonal(pairs, 0.0)
         W = self._W - self._W.mean(axis=0)
@@ -67,6 +65,9 @@ class Model:
         metric *= _factor(SCALE_RATE * of_scale) * _factor(VARIABLE_RATE * of_variables)[:, None]
         square = metric @ metric.T
         self.metric = np.linalg.cholesky(square * (1 - FORGETTING * (1 - identity)))
+
+    def _cross(self, X: Array) -> Array:
+        return _matern(cdist(X @ self.metric, self._W))
 
 
 def _matern(r: Array) -> Array:

@@ -40,31 +40,20 @@ def find_by_model(search: Search) -> None:
     costs = search.evaluate(U)[:, 0]
     start = U[costs.argsort(kind="stable")[: len(U) // 4]].mean(axis=0)
     while True:
-        strategy, model = _Strategy(start, 0.25, CROWD * default_size(n), rng), Model(n)
+        strategy, model = Strategy(start, 0.25, CROWD * default_size(n), rng), Model(n)
         while not strategy.finished(1e-4) and strategy.radius > FINEST:
             samples = fold(strategy.ask())
             distances = strategy.distances(U - fold(strategy.mean))
             near = distances.argsort(kind="stable")[: min(NEAR_EACH * n, MOST_NEAR)]
             model.fit(U[near], _softened(costs[near]))
-            hopes = model.mean(samples) - OPTIMISM * model.deviation(samples)
-            chosen = samples[hopes.argsort(kind="stable")[:EVALUATED]]
+            mean, deviation = model.predict(samples)
+            chosen = samples[(mean - OPTIMISM * deviation).argsort(kind="stable")[:EVALUATED]]
             near = np.r_[near, len(U) : len(U) + EVALUATED]
             U, costs = np.vstack([U, chosen]), np.r_[costs, search.evaluate(chosen)[:, 0]]
             model.learn()
             model.fit(U[near], _softened(costs[near]))
             strategy.tell(model.mean(samples))
         start = rng.random(n)
-
-
-class _Strategy(Strategy):
-    """A strategy that also tells how large its distribution is, and what lies near its mean."""
-
-    @property
-    def radius(self) -> float:
-        return self.sigma * float(np.exp(np.log(self._axes).mean()))
-
-    def distances(self, offsets: Array) -> Array:
-        return np.linalg.norm(np.linalg.solve(self._root, offsets.T), axis=0)
 
 
 def _softened(costs: Array) -> Array:

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky, lapack, solve_triangular
 from scipy.optimize import minimize
 
 from algorithms.interface import Array, Indices
+from algorithms.surrogates.kriging import Kriging
 
 Range = tuple[float, float]
 
@@ -66,20 +66,14 @@ class GaussianProcess:
         self._Z = self._scaled(X)
         self._squares = self._squares_from(self._Z)
         self._covariance = self.signal * kernel.value(self._squares)
-        noisy = self._covariance + self.noise * np.eye(len(X))
-        self._factor = cholesky(noisy, lower=True, check_finite=False)
-        y = standardised(y)
-        of_y, self._of_ones = self._solve(np.column_stack((y, np.ones(len(y))))).T
-        self._mean = of_y.sum() / self._of_ones.sum()  # The likeliest constant.
-        self._residual, self._weights = y - self._mean, of_y - self._mean * self._of_ones
+        self._fit = Kriging(self._covariance + self.noise * np.eye(len(X)), standardised(y))
 
     def predict(self, X: Array) -> tuple[Array, Array]:
         """The mean and the standard deviation at each row, as ordinary kriging has them."""
-        cross = self._cross(self._scaled(X))
-        explained = solve_triangular(self._factor, cross.T, lower=True, check_finite=False)
-        variance = self.signal - (explained**2).sum(axis=0)
-        variance += (1 - cross @ self._of_ones) ** 2 / self._of_ones.sum()
-        return self._mean + cross @ self._weights, np.sqrt(np.maximum(variance, 0.0))
+        fit, cross = self._fit, self._cross(self._scaled(X))
+        variance = self.signal - fit.explained(cross.T)
+        variance += (1 - cross @ fit.of_ones) ** 2 / fit.of_ones.sum()
+        return fit.level + cross @ fit.weights, np.sqrt(np.maximum(variance, 0.0))
 
     def sample(self, X: Array, count: int, rng: np.random.Generator) -> Array:
         """`count` columns, each a joint draw of noisy values at the rows of X.
@@ -96,19 +90,17 @@ class GaussianProcess:
         prior = waves @ rng.standard_normal((WAVES, count), np.float32)
         prior = np.sqrt(2 * self.signal / WAVES) * prior
         prior = prior + np.sqrt(self.noise) * rng.standard_normal(prior.shape)
-        correction = self._solve(self._residual[:, None] - prior[:known])
-        return np.asarray(self._mean + prior[known:] + self._cross(Z) @ correction)
+        correction = self._fit.solve(self._fit.residual[:, None] - prior[:known])
+        return np.asarray(self._fit.level + prior[known:] + self._cross(Z) @ correction)
 
     def loss(self) -> tuple[float, Array]:
         """The negative log-likelihood but for a constant, and its gradient by log `hyper`."""
-        value = 0.5 * self._residual @ self._weights + np.log(self._factor.diagonal()).sum()
-        half = lapack.dpotri(self._factor, lower=True)[0]
-        by_covariance = half + np.tril(half, -1).T - np.outer(self._weights, self._weights)
+        by_covariance = self._fit.inverse() - np.outer(self._fit.weights, self._fit.weights)
         pairs = by_covariance * (self.signal * self.kernel.slope(self._squares))
         by_length = pairs.sum(axis=1) @ self._Z**2 - (self._Z * (pairs @ self._Z)).sum(axis=0)
         by_signal = 0.5 * (by_covariance * self._covariance).sum()
         by_noise = 0.5 * self.noise * by_covariance.trace()
-        return float(value), np.append(by_length, (by_signal, by_noise))
+        return self._fit.loss(), np.append(by_length, (by_signal, by_noise))
 
     def _scaled(self, X: Array) -> Array:
         return (X - self._centre) / self.lengths
@@ -121,9 +113,6 @@ class GaussianProcess:
 
     def _cross(self, Z: Array) -> Array:
         return self.signal * self.kernel.value(self._squares_from(Z))
-
-    def _solve(self, columns: Array) -> Array:
-        return cho_solve((self._factor, True), columns, check_finite=False)
 
 
 def likeliest(prior: Prior, start: Array, X: Array, y: Array, steps: int) -> Array:

@@ -76,6 +76,22 @@ def test_the_models_slope_is_that_of_scipys_likelihood():
     np.testing.assert_allclose(fitted.mean(X), y, atol=0.02)
 
 
+def test_the_models_doubt_is_the_textbooks_conditional_deviation():
+    rng = np.random.default_rng(0)
+    X, fitted = rng.random((30, 3)), model.Model(3)
+    y = np.sin(5 * X[:20] @ [1, -1, 0.2])
+    fitted.fit(X[:20], y)
+    r = cdist(X @ fitted.metric, X @ fitted.metric) + 1e-30
+    K = r**2.5 * kv(2.5, r) / (3 * np.sqrt(np.pi / 2))
+    inverse = np.linalg.inv(K[:20, :20] + model.NUGGET * np.eye(20))
+    level = (inverse @ y).sum() / inverse.sum()
+    variance = (y - level) @ inverse @ (y - level) / 20
+    mean, deviation = fitted.predict(X[20:])
+    np.testing.assert_allclose(mean, level + K[20:, :20] @ inverse @ (y - level), atol=1e-6)
+    left = (K[20:, 20:] - K[20:, :20] @ inverse @ K[:20, 20:]).diagonal()
+    np.testing.assert_allclose(deviation**2, variance * left, rtol=1e-5)
+
+
 def test_the_model_learns_a_direction_that_is_no_variable():
     X, across = np.random.default_rng(0).random((60, 5)), np.array([1, -1, 1, 1, -1]) / np.sqrt(5)
     fitted = model.Model(5)
