@@ -41,6 +41,8 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 # Most modules of the dependencies are never imported, so byte-compiling them all is wasted time.
+# Python must then keep the bytecode of the others, or every worker would compile them again.
+unexport PYTHONDONTWRITEBYTECODE
 $(VENV)/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	@touch $@
