@@ -46,8 +46,8 @@ def on_ranking(ranking: Ranking) -> list[str]:
         ]
     if score := mean_standing(ranking, first):
         sentences.append(f"On average {names[first]} is {score}.")
-    if not board["own"].any():
-        sentences += [_head_to_head(ranking, first, second), _across_problems(ranking)]
+    if lead := on_lead(ranking):
+        sentences += [lead, _across_problems(ranking)]
     return sentences + _caveats(ranking)
 
 
@@ -97,12 +97,22 @@ def _caveats(ranking: Ranking) -> list[str]:
     return sentences
 
 
-def _head_to_head(ranking: Ranking, first: str, second: str) -> str:
+def on_lead(ranking: Ranking) -> str:
+    """Whether the tests bear out the lead over the next algorithm.
+
+    Empty if the leader is the user's own, which is set against every rival elsewhere.
+    """
+    board = ranking.board
+    if len(board) < 2 or not board["runs"].any() or board["own"].iloc[0]:
+        return ""
+    first, second = board.index[:2]
     signs = Counter(against(c.pairs("hv"), second)["sign"].get(first, "") for c in ranking.contests)
     pair = ranking.names[first], ranking.names[second]
     if signs[""] == len(ranking.contests):
         return "There are too few runs to say whether {} is really better than {}.".format(*pair)
     outcomes = {"+": "better", "-": "worse", "=": "not separated", "": "untested"}
+    if len(ranking.contests) == 1:
+        return f"Tested against {pair[1]}, {pair[0]} is {outcomes[next(iter(signs))]}."
     parts = (f"{text} on {signs[sign]}" for sign, text in outcomes.items() if signs[sign])
     return f"Tested against {pair[1]} problem by problem, {pair[0]} is {listed(parts)}."
 

@@ -12,7 +12,7 @@ from analysis.ranking.leaderboard import caveats
 from analysis.ranking.levels import landmarks, levels
 from analysis.ranking.sensitivity import Sensitivity, sensitivities
 from analysis.ranking.standing import standings
-from analysis.report import answers
+from analysis.report import answers, verdicts
 from analysis.results import Results
 from analysis.wording.text import p_value
 
@@ -66,6 +66,7 @@ def _leaderboard(ranking: Ranking, results: Results) -> Board:
     notes += [" ".join(keys)] * bool(keys)
     alike = remarks[remarks != ""].groupby(remarks, sort=False).groups
     notes += [f"{', '.join(who)}: {remark}." for remark, who in alike.items()]
+    notes += _wrapped([verdicts.on_lead(ranking)])
     for standing in standings(ranking, results.sweeps):
         if board["runs"][standing.algorithm]:
             notes += ["", *_wrapped([answers.place(standing), *answers.against_rivals(standing)])]

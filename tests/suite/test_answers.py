@@ -1,5 +1,7 @@
 """What a study tells its author: their place, what a sweep shows, and nothing that is noise."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -49,6 +51,22 @@ def test_those_that_reach_the_optimum_of_amplitude_24_share_first_place(tmp_path
     for name in best:
         assert set(against(contest.pairs(), name)["sign"][list(best - {name})]) == {"="}
     assert "share first place" in verdicts.on_contest(contest)[0]
+
+
+@pytest.mark.parametrize(
+    ("problems", "verdict"),
+    [
+        ("-p amplitude-24", "Tested against cma-es, portfolio is not separated."),
+        ("-p amplitude-24 -p notch-32", "portfolio is better on 1 and not separated on 1."),
+    ],
+)
+def test_a_visitor_is_told_how_sure_the_lead_of_a_built_in_is(arraybench, problems, verdict):
+    """Both leaders reach the optimum of the first problem, and only one that of the second."""
+    Path("my.py").write_text("def solve(problem, rng): problem.evaluate(problem.upper)")
+    shown = arraybench(f"compare {problems} -a my.py:solve --baseline --runs 1 --no-report").stdout
+    assert verdict in " ".join(shown.split())
+    (ranking,) = rankings(suite.load("results").results)
+    assert len(ranking.contests) == 1 or verdict in " ".join(verdicts.on_ranking(ranking))
 
 
 def test_a_stated_resolution_is_remembered_and_reruns_nothing(serial, tmp_path):
